@@ -1,0 +1,29 @@
+"""Geodesics on an ellipsoid, after Karney (2013). Needs NumPy, and nothing of QGIS.
+
+Longitude comes before latitude. Units are degrees, metres and m². Arguments are floats
+or arrays that broadcast. The names below are the public interface; the modules are not.
+"""
+
+from .ellipsoid import WGS84, Ellipsoid
+from .geodesic import (
+    Geodesic,
+    ShortestPaths,
+    shortest_paths,
+    solve_direct,
+    solve_direct_arc,
+    solve_inverse,
+)
+from .rings import RingMeasure, measure_ring
+
+__all__ = [
+    "WGS84",
+    "Ellipsoid",
+    "Geodesic",
+    "RingMeasure",
+    "ShortestPaths",
+    "measure_ring",
+    "shortest_paths",
+    "solve_direct",
+    "solve_direct_arc",
+    "solve_inverse",
+]

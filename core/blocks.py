@@ -1,0 +1,66 @@
+"""Array work in cache-sized blocks, with a chance to cancel between them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+import numpy as np
+
+from .elementary import Array, Real
+
+BLOCK_ROWS = 8192
+
+_is_canceled: ContextVar[Callable[[], bool]] = ContextVar("is_canceled", default=bool)
+
+
+class CanceledError(Exception):
+    """The caller asked for the work to stop."""
+
+
+@contextmanager
+def cancelable(is_canceled: Callable[[], bool]) -> Iterator[None]:
+    """Make this thread's work raise ``CanceledError`` once ``is_canceled()``."""
+    token = _is_canceled.set(is_canceled)
+    try:
+        yield
+    finally:
+        _is_canceled.reset(token)
+
+
+def checkpoint() -> None:
+    """Stop here if the work was canceled."""
+    if _is_canceled.get()():
+        raise CanceledError
+
+
+def blocks(count: int, size: int = BLOCK_ROWS) -> Iterator[slice]:
+    """Cover ``count`` rows with slices."""
+    for start in range(0, count, size):
+        checkpoint()
+        yield slice(start, min(start + size, count))
+
+
+def blockwise(formula: Callable[..., Sequence[Real]], *columns: Array) -> list[Array]:
+    """Apply a formula to flat columns of one length, and return its result columns.
+
+    NaN passes through without NumPy's warnings.
+    """
+    count = len(columns[0])
+    with np.errstate(all="ignore"):
+        if count <= BLOCK_ROWS:
+            return list(formula(*columns))
+        results: list[Array] = []
+        for rows in blocks(count):
+            parts = formula(*(column[rows] for column in columns))
+            results = results or [np.empty(count, part.dtype) for part in parts]
+            for result, part in zip(results, parts):
+                result[rows] = part
+        return results
+
+
+def expand(counts: Array) -> tuple[Array, Array]:
+    """For groups of the given sizes, return each member's group and its rank in it."""
+    groups = np.repeat(np.arange(len(counts)), counts)
+    return groups, np.arange(len(groups)) - np.repeat(np.cumsum(counts) - counts, counts)

@@ -1,0 +1,26 @@
+"""What the mathematics needs to know about a map."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+from .elementary import Array
+from .ellipsoid import Ellipsoid
+
+
+class Chart(Protocol):
+    """A flat map of an ellipsoid.
+
+    Its longitudes count from its central meridian, so a seam is always at ±180.
+    """
+
+    ellipsoid: Ellipsoid
+    has_seam: bool
+    far_point: tuple[float, float] | None
+    """On an azimuthal map, the place opposite the centre, which no drawn ring contains."""
+
+    def project(self, lons: Array, lats: Array) -> tuple[Array, Array]:
+        """Return map coordinates; NaN for a place that the map cannot show."""
+
+    def unproject(self, xs: Array, ys: Array) -> tuple[Array, Array]:
+        """Return longitudes and latitudes; NaN for a point that is off the globe."""

@@ -1,0 +1,123 @@
+"""Add vertices where straight segments on a map stray from their geodesics."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from .blocks import blockwise
+from .chart import Chart
+from .densify import subdivide
+from .elementary import RADIANS, TINY, Array, Real, sin_versin
+from .ellipsoid import Ellipsoid, reduced_latitude
+from .errors import check_size, reject
+from .geodesic import solve_inverse
+from .paths import Paths
+from .text import tr
+
+_SAMPLES = np.linspace(0, 1, 9)
+# The largest deviation can fall between two samples.
+_MARGIN = 0.92
+
+
+class Focus(NamedTuple):
+    """The disc, with its radius in metres, outside which a drawing may be coarse."""
+
+    lon: float
+    lat: float
+    radius: float
+
+
+def max_deviation_name() -> str:
+    """Name the parameter that sets the tolerance, for messages."""
+    return tr("the maximum deviation (MAX_DEVIATION)")
+
+
+def refine(chart: Chart, paths: Paths, tolerance: Real, focus: Focus | None = None) -> Paths:
+    """Divide edges until, as drawn, they are within a ground distance of their geodesics.
+
+    The tolerance is given for all paths or for each.
+    """
+    tolerances = np.broadcast_to(tolerance, len(paths)) * _MARGIN
+    pending = paths.is_edge
+    while pending.any():
+        edges = np.flatnonzero(pending)
+        allowed = paths.spread(tolerances)[edges]
+        needed = pending | np.roll(pending, 1)
+        xs, ys = np.empty((2, len(pending)))
+        xs[needed], ys[needed] = chart.project(paths.lons[needed], paths.lats[needed])
+        (doubtful,) = blockwise(partial(_screen, chart, paths, xs, ys), edges, allowed)
+        edges, allowed = edges[doubtful], allowed[doubtful]
+        if not len(edges):
+            break
+
+        deviations, lengths = blockwise(partial(_measure, chart, xs, ys), edges)
+        owners = paths.owners[paths.path_of(edges)]
+        if focus:
+            start = paths.lons[edges], paths.lats[edges]
+            away = solve_inverse(*focus[:2], *start, chart.ellipsoid).distance
+            allowed = np.maximum(allowed, (away - focus.radius - lengths) / 2)
+        else:
+            reject(
+                owners[(lengths <= allowed) & (deviations > np.maximum(100 * allowed, 1000))],
+                tr(
+                    "it crosses a break in this map projection, where it cannot be drawn. "
+                    "Turn on splitting, or reproject the layer to a CRS that covers it."
+                ),
+            )
+        # Deviation grows as the square of the length.
+        pieces = np.ceil(np.sqrt(np.minimum(deviations, 4 * lengths) / allowed))
+        wanted = (pieces > 1) & (lengths > allowed)
+        edges, pieces = edges[wanted], pieces[wanted]
+        planned = np.append(paths.sizes, pieces - 1)
+        check_size(np.append(paths.owners, owners[wanted]), planned, max_deviation_name())
+        # Going in stages puts the vertices where the bend is.
+        pieces = np.where(pieces > 6, np.ceil(np.sqrt(pieces)), pieces)
+        repeats = np.ones(len(pending), dtype=np.intp)
+        repeats[edges] = pieces
+        paths = subdivide(chart.ellipsoid, paths, edges, pieces)
+        pending = np.repeat(repeats > 1, repeats)
+    return paths
+
+
+def _position(ellipsoid: Ellipsoid, lon: Array, lat: Array) -> tuple[Array, Array, Array]:
+    """Return geocentric coordinates, in equatorial radii."""
+    sin_beta, cos_beta = reduced_latitude(ellipsoid, lat)
+    sin_lon, versin_lon = sin_versin(lon * RADIANS)
+    return cos_beta * (1 - versin_lon), cos_beta * sin_lon, (1 - ellipsoid.f) * sin_beta
+
+
+def _screen(
+    chart: Chart, paths: Paths, xs: Array, ys: Array, edges: Array, allowed: Array
+) -> tuple[Array]:
+    """Mark the edges that a cheap bound cannot clear."""
+    ellipsoid, ends = chart.ellipsoid, edges + 1
+    middle = (xs[edges] + xs[ends]) / 2, (ys[edges] + ys[ends]) / 2
+    lon, lat = chart.unproject(*middle)
+    sin_beta, px = reduced_latitude(ellipsoid, lat)
+    x1, y1, z1 = _position(ellipsoid, paths.lons[edges] - lon, paths.lats[edges])
+    x2, y2, z2 = _position(ellipsoid, paths.lons[ends] - lon, paths.lats[ends])
+    dx, dy, dz = x2 - x1, y2 - y1, z2 - z1
+    # The middle's distance from the vertical plane through the chord ...
+    up_x, up_z = (1 - ellipsoid.f) * px, sin_beta
+    ax, ay, az = -up_z * dy, up_z * dx - up_x * dz, up_x * dy
+    offset = (px - x1) * ax - y1 * ay + ((1 - ellipsoid.f) * sin_beta - z1) * az
+    offset = abs(offset) / np.sqrt(ax * ax + ay * ay + az * az + TINY)
+    # ... and room for an S-bend, which is cubic, on the scale of the distance to the axis.
+    chord2 = dx * dx + dy * dy + dz * dz
+    s_bend = 0.1 * chord2 * np.sqrt(chord2) / np.minimum(x1 * x1 + y1 * y1, x2 * x2 + y2 * y2)
+    return (~(ellipsoid.a * (offset + s_bend) <= allowed) & np.isfinite(middle[0]),)
+
+
+def _measure(chart: Chart, xs: Array, ys: Array, edges: Array) -> tuple[Array, Array]:
+    """Return the largest sampled deviation of each edge, and its length."""
+    drawn = (v[edges] + np.outer(_SAMPLES, v[edges + 1] - v[edges]) for v in (xs, ys))
+    lons, lats = (v.reshape(len(_SAMPLES), -1) for v in chart.unproject(*map(np.ravel, drawn)))
+    spokes = solve_inverse(lons[0], lats[0], lons[1:], lats[1:], chart.ellipsoid)
+    angle = np.radians(spokes.azimuth1 - spokes.azimuth1[-1])
+    aside = np.where(np.cos(angle) > 0, abs(spokes.reduced_length * np.sin(angle)), spokes.distance)
+    lengths = spokes.distance[-1]
+    # A sample off the globe calls for a closer look.
+    return np.where(np.isnan(aside), lengths, aside).max(axis=0), lengths

@@ -1,0 +1,105 @@
+"""Which of the two regions that a ring bounds is the polygon."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+
+import numpy as np
+
+from .chart import Chart
+from .edges import edge_lengths_and_caps
+from .elementary import Array, Real, longitude_difference
+from .ellipsoid import Ellipsoid
+from .errors import reject
+from .geodesic import solve_inverse
+from .paths import Paths, Role
+from .rings import nearer_poles, smaller_side
+from .text import tr
+
+
+class Interior(IntEnum):
+    """The side of an outer ring that is inside."""
+
+    AUTOMATIC = 0
+    LEFT = 1
+    RIGHT = 2
+
+
+def along_pole(paths: Paths) -> Array:
+    """Mark the edges with both ends on one pole, which are lines only on a map."""
+    return (abs(paths.lats) == 90) & (paths.lats == paths.following(paths.lats))
+
+
+def jumps_seam(paths: Paths) -> Array:
+    """Mark the edges that go the short way round, against their stored longitudes."""
+    wide = abs(paths.following(paths.lons) - paths.lons) > 180
+    return wide & ~along_pole(paths) if wide.any() else wide
+
+
+def measure_rings(chart: Chart, rings: Paths) -> tuple[Array, Array]:
+    """Return the perimeters, and the enclosed areas, positive if enclosed on the left."""
+    poles = nearer_poles(rings)
+    lengths, caps = edge_lengths_and_caps(chart.ellipsoid, rings, poles)
+    # Along the far pole the stored longitudes count: that is how a map's frame is drawn.
+    edges = np.flatnonzero(rings.is_edge & (abs(rings.lats) == 90))
+    if len(edges):
+        pole = poles[rings.path_of(edges)]
+        far = (rings.lats[edges] == -90 * pole) & (rings.lats[edges + 1] == -90 * pole)
+        lon1, lon2 = rings.lons[edges], rings.lons[edges + 1]
+        turns = np.rint((lon2 - lon1 - longitude_difference(lon1, lon2)) / 360)
+        caps[edges] += far * turns * pole * chart.ellipsoid.area
+    swept = rings.total(caps)
+    return rings.total(lengths), enclosed_areas(chart, rings, swept, rings.any(jumps_seam(rings)))
+
+
+def enclosed_areas(chart: Chart, rings: Paths, swept: Array, crosses_seam: Real) -> Array:
+    """Return the signed area that each ring encloses on the map, from the sum of its caps."""
+    smaller = smaller_side(chart.ellipsoid, swept)
+    if chart.has_seam:
+        return np.where(crosses_seam, smaller, swept)
+    if chart.far_point is not None:
+        lon, lat = chart.far_point
+        # Only a ring that reaches the far hemisphere can have the far point on its smaller side.
+        phi, far_phi = np.radians(rings.lats), np.radians(lat)
+        nearness = np.sin(phi) * np.sin(far_phi)
+        nearness += np.cos(phi) * np.cos(far_phi) * np.cos(np.radians(rings.lons - lon))
+        far = rings.any(nearness > -0.1)
+        smaller[far] = _side_without(chart.ellipsoid, rings.take(far), smaller[far], lon, lat)
+    return smaller
+
+
+def polygon_areas(ellipsoid: Ellipsoid, rings: Paths, enclosed: Array, interior: Interior) -> Array:
+    """Return each ring's share of its polygon's area: positive for shells, else negative."""
+    whole = ellipsoid.area
+    shells = rings.roles == Role.SHELL
+    areas = abs(enclosed)
+    if interior != Interior.AUTOMATIC:
+        signed = enclosed if interior == Interior.LEFT else -enclosed
+        areas = np.where(shells & (signed < 0), whole + signed, areas)
+
+    # In a shell of more than a hemisphere, a hole's smaller side may be the wrong one.
+    shell = np.flatnonzero(shells)[rings.parts]
+    doubtful = ~shells & (areas[shell] > whole / 2)
+    if doubtful.any():
+        if interior == Interior.AUTOMATIC:
+            doubtful &= rings.any(jumps_seam(rings))
+        holes, corner = rings.take(doubtful), rings.firsts[shell[doubtful]]
+        lons, lats = holes.spread(rings.lons[corner]), holes.spread(rings.lats[corner])
+        areas[doubtful] = abs(_side_without(ellipsoid, holes, enclosed[doubtful], lons, lats))
+
+    shares = np.where(shells, areas, -areas)
+    net = np.bincount(rings.parts, shares)
+    reject(
+        rings.owners[shells][net < -1e-9 * areas[shells]],
+        tr("its holes are larger than its outer ring. Repair it with “Fix geometries”."),
+    )
+    return shares
+
+
+def _side_without(ellipsoid: Ellipsoid, rings: Paths, areas: Array, lon: Real, lat: Real) -> Array:
+    """Turn the signed area of either side of each ring into that of the side without a point."""
+    # Seen with the point as the south pole, the northern caps give that side, roughly.
+    seen = solve_inverse(lon, lat, rings.lons, rings.lats, ellipsoid)
+    turned = rings.moved(seen.azimuth1, np.minimum(seen.arc - 90, 90))
+    rough = rings.total(edge_lengths_and_caps(ellipsoid, turned, np.ones(len(rings)))[1])
+    return areas + ellipsoid.area * np.rint((rough - areas) / ellipsoid.area)

@@ -1,0 +1,194 @@
+"""Coordinates as people type them."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from enum import Enum
+
+from .text import tr
+
+_MARKS = str.maketrans(
+    {
+        **dict.fromkeys("−–—‒‐‑―", "-"),
+        **dict.fromkeys("º˚⁰ᵒ", "°"),
+        **dict.fromkeys("′’‘`´ʹʼ‛", "'"),
+        **dict.fromkeys("″”“„ʺ˝", '"'),
+        **dict.fromkeys("\u200b\u200e\u200f\u202a\u202c\u2060\ufeff", ""),
+    }
+)
+_NUMBER = r"(?:\d+(?:[.,]\d+|\.)?|\.\d+)"
+_HEMISPHERE = r"north|south|east|west|[nsew]"
+_ANGLE = re.compile(
+    rf"""
+    (?:(?P<before>{_HEMISPHERE})\ ?)? (?:(?P<sign>[-+])\ ?)?
+    (?: (?P<degrees>{_NUMBER}(?:e[-+]?\d+)?) (?:\ ?(?:°|deg|d))?
+      | (?P<whole_degrees>\d+) (?:\ ?(?:°|deg|d|:)\ ?|\ |-)
+        (?: (?P<minutes>{_NUMBER}) (?:\ ?['m])?
+          | (?P<whole_minutes>\d+) (?:\ ?(?:'|(?P<lettered>m)|:)\ ?|\ |-)
+            (?P<seconds>{_NUMBER}) (?(lettered)s|(?:\ ?")?) ) )
+    (?:\ ?(?P<after>{_HEMISPHERE}))?
+    """,
+    re.VERBOSE | re.ASCII,
+)
+_PARTS = ("degrees", "whole_degrees", "minutes", "whole_minutes", "seconds")
+_PLAIN = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
+
+
+class Axis(Enum):
+    """An angle, valued by the letters of its positive and negative hemisphere."""
+
+    LONGITUDE = "ew"
+    LATITUDE = "ns"
+    AZIMUTH = ""
+
+
+class ParseError(ValueError):
+    """Text is not a coordinate. The message gives the cause."""
+
+
+class LatitudeRangeError(ParseError):
+    """A latitude is beyond a pole."""
+
+
+def parse_angle(text: str, axis: Axis) -> float:
+    """Read an angle, decimal or in degrees, minutes and seconds.
+
+    >>> parse_angle("79°58′48″ W", Axis.LONGITUDE)
+    -79.98
+    """
+    if _PLAIN.fullmatch(text):
+        return check_range(float(text), axis)
+    match = _match(_tidy(text))
+    if not match:
+        raise ParseError(_unreadable(text, tr("write it like -79.9822 or 79°58'56\"W")))
+    return _evaluate(match, axis)
+
+
+def parse_point(text: str) -> tuple[float, float]:
+    """Read a latitude and a longitude, in that order unless letters say otherwise.
+
+    Returns the longitude and the latitude.
+
+    >>> parse_point("40,5; -79,25")
+    (-79.25, 40.5)
+    """
+    first, second = _halves(text)
+    if _hemisphere(first) in ("e", "w") or _hemisphere(second) in ("n", "s"):
+        first, second = second, first
+    return _evaluate(second, Axis.LONGITUDE), _evaluate(first, Axis.LATITUDE)
+
+
+def parse_number(text: str, *, decimal_comma: bool = False) -> float:
+    """Read a plain number with a decimal point or comma, and perhaps grouped digits.
+
+    Only the usual decimal mark is believed where it could also group thousands.
+    """
+    number = _tidy(text)
+    usual, other = (",", ".") if decimal_comma else (".", ",")
+    if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}[{other}]\d{{3}}", number):
+        cause = tr("“{other}” could mark decimals or thousands; write “{usual}”, or no mark")
+        raise ParseError(cause.format(other=other, usual=usual))
+    grouped = re.fullmatch(r"[-+]?\d{1,3}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", number)
+    if grouped and not re.fullmatch(rf"[-+]?{_NUMBER}", number):
+        number = number.replace(grouped[1], "")
+    if re.fullmatch(rf"[-+]?{_NUMBER}(?:e[-+]?\d+)?", number, re.ASCII):
+        value = float(number.replace(",", "."))
+        if math.isfinite(value):
+            return value
+    raise ParseError(_unreadable(text, tr("write a plain number, like 512345.6")))
+
+
+def as_number(value: object) -> float | None:
+    """Return a number, or text that holds one, as a finite float; anything else as None."""
+    try:
+        return parse_number(str(value))
+    except ParseError:
+        return None
+
+
+def check_range(degrees: float, axis: Axis) -> float:
+    """Return a longitude or latitude, if it is one."""
+    if axis is Axis.LATITUDE and abs(degrees) > 90:
+        raise LatitudeRangeError(tr("a latitude must be from -90 to 90"))
+    if not abs(degrees) <= 360:
+        raise ParseError(tr("it must be from -360 to 360"))
+    return degrees
+
+
+def _tidy(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.translate(_MARKS)).lower()
+    return " ".join(text.replace("''", '"').split())
+
+
+def _match(text: str) -> re.Match[str] | None:
+    match = _ANGLE.fullmatch(text.strip())
+    return None if match and match["before"] and match["after"] else match
+
+
+def _unreadable(text: str, advice: str) -> str:
+    if not _tidy(text):
+        return tr("it is empty")
+    if re.search("[\ufffdÂâ\x80-\x9f¡ø]", text):
+        return tr(
+            "it has a garbled character; set the layer's encoding to that of the file, "
+            "or save the file as UTF-8"
+        )
+    return tr("it is not a coordinate; {advice}").format(advice=advice)
+
+
+def _hemisphere(match: re.Match[str]) -> str:
+    return (match["before"] or match["after"] or "")[:1]
+
+
+def _parts(match: re.Match[str]) -> list[str]:
+    return [part.replace(",", ".") for part in match.group(*_PARTS) if part]
+
+
+def _evaluate(match: re.Match[str], axis: Axis) -> float:
+    hemisphere, parts = _hemisphere(match), _parts(match)
+    if hemisphere not in axis.value:
+        causes = {
+            Axis.LONGITUDE: tr("N and S mark a latitude, but a longitude is expected here"),
+            Axis.LATITUDE: tr("E and W mark a longitude, but a latitude is expected here"),
+            Axis.AZIMUTH: tr("an azimuth has no letter; give degrees clockwise from north"),
+        }
+        raise ParseError(causes[axis])
+    if hemisphere and match["sign"] == "-":
+        raise ParseError(tr("it has both a minus sign and a hemisphere letter; keep one"))
+    # Air navigation writes 402646N 0795856W.
+    digits = 2 if axis is Axis.LATITUDE else 3
+    packed = re.fullmatch(rf"(\d{{{digits}}})(\d\d)(\d\d)?(\.\d+)?", parts[0])
+    if hemisphere and packed and len(parts) == 1:
+        parts = [part for part in packed.groups()[:3] if part]
+        parts[-1] += packed[4] or ""
+    degrees, minutes, seconds = (*map(float, parts), 0, 0)[:3]
+    if minutes >= 60 or seconds >= 60:
+        raise ParseError(tr("minutes and seconds must be below 60"))
+    size = degrees + (minutes * 60 + seconds) / 3600
+    negative = match["sign"] == "-" or hemisphere in ("s", "w")
+    return check_range(-size if negative else size, axis)
+
+
+def _halves(text: str) -> tuple[re.Match[str], re.Match[str]]:
+    """Split a pair at the one place where both sides read as coordinates."""
+    pair = _tidy(text.strip().replace("\t", ";")).strip("()[] ")
+    marked = re.search(r"[^-+.,\d ]", pair)
+    # A clear separator decides alone. A space or a bare comma may also be inside a coordinate.
+    for separator in (r"[;/]+", r", ", r"[ ,]", r"(?<=[nsew])|(?=[nsew])"):
+        readings = {}
+        for cut in re.finditer(separator, pair):
+            first, second = _match(pair[: cut.start()]), _match(pair[cut.end() :])
+            if first and second:
+                readings[first[0], second[0]] = first, second
+        alike = [(a, b) for a, b in readings.values() if len(_parts(a)) == len(_parts(b))]
+        choices = alike or (list(readings.values()) if marked or separator == ", " else [])
+        if len(choices) == 1:
+            return choices[0]
+        if readings:
+            raise ParseError(
+                tr("it is unclear where the longitude starts; put a semicolon before it")
+            )
+    advice = tr("write latitude then longitude, like 40.4461, -79.9822 or 40°26'46\"N 79°58'56\"W")
+    raise ParseError(_unreadable(text, advice))

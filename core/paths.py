@@ -1,0 +1,190 @@
+"""Many points, lines and rings as flat arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from .blocks import expand
+from .elementary import Array, Real
+
+LON, LAT, SOURCE = range(3)
+VALUES = slice(3, None)
+ADDED = -1
+"""The ``SOURCE`` of a vertex that was not in the input."""
+
+
+class Role(IntEnum):
+    """What a path stands for. A polygon is a shell and the holes that follow it."""
+
+    POINT = 0
+    LINE = 1
+    SHELL = 2
+    HOLE = 3
+
+
+@dataclass(frozen=True)
+class Paths:
+    """The parts and rings of a batch of features. No path is empty; rings are closed.
+
+    Edge i runs from vertex i to the next, so arrays about edges are as long as arrays
+    about vertices, and hold nothing at the last vertex of each path.
+    """
+
+    table: Array
+    """A column per vertex: longitude, latitude, its index in the input, then any Z and M."""
+    offsets: Array
+    """Where each path starts, and at last where the last one ends."""
+    owners: Array
+    """The feature that each path belongs to, ascending."""
+    roles: Array
+
+    @classmethod
+    def build(cls, lons: Real, lats: Real, sizes: Real, role: Role, owners: Real = None) -> Paths:
+        """Make paths of one role and the given sizes; by default each is a feature."""
+        table = np.array((lons, lats, np.full(len(lons), ADDED)), dtype=float)
+        owners = np.arange(len(sizes)) if owners is None else np.asarray(owners)
+        return cls(table, offsets_of(sizes), owners, np.full(len(sizes), int(role)))
+
+    @classmethod
+    def merge(cls, groups: Sequence[Paths]) -> Paths:
+        """Join groups of paths, and put them in the order of their owners."""
+        joined = cls(
+            np.concatenate([group.table for group in groups], axis=1),
+            offsets_of(np.concatenate([group.sizes for group in groups])),
+            np.concatenate([group.owners for group in groups]),
+            np.concatenate([group.roles for group in groups]),
+        )
+        return joined.take(np.argsort(joined.owners, kind="stable"))
+
+    def __len__(self) -> int:
+        """Count the paths."""
+        return len(self.owners)
+
+    @property
+    def lons(self) -> Array:
+        """The longitude of each vertex."""
+        return self.table[LON]
+
+    @property
+    def lats(self) -> Array:
+        """The latitude of each vertex."""
+        return self.table[LAT]
+
+    @property
+    def firsts(self) -> Array:
+        """The first vertex of each path."""
+        return self.offsets[:-1]
+
+    @property
+    def lasts(self) -> Array:
+        """The last vertex of each path."""
+        return self.offsets[1:] - 1
+
+    @property
+    def sizes(self) -> Array:
+        """The number of vertices of each path."""
+        return np.diff(self.offsets)
+
+    @property
+    def is_ring(self) -> Array:
+        """Whether each path belongs to a polygon."""
+        return self.roles >= Role.SHELL
+
+    @property
+    def parts(self) -> Array:
+        """The point, line or polygon that each path belongs to, numbered from 0."""
+        return np.cumsum(self.roles != Role.HOLE) - 1
+
+    @cached_property
+    def is_edge(self) -> Array:
+        """Whether an edge leaves each vertex."""
+        mask = np.ones(len(self.lons), dtype=bool)
+        mask[self.lasts] = False
+        return mask
+
+    def following(self, values: Array) -> Array:
+        """Return the value at the end of each edge, from one per vertex."""
+        ends = np.roll(values, -1)
+        ends[self.lasts] = values[self.lasts]
+        return ends
+
+    def spread(self, values: Real) -> Array:
+        """Return a value per vertex, from one per path or one for all."""
+        return np.repeat(np.broadcast_to(values, len(self)), self.sizes)
+
+    def total(self, values: Array) -> Array:
+        """Sum a value per vertex over each path, pairwise so that long paths lose nothing."""
+        return np.add.reduceat(values, self.firsts)
+
+    def any(self, mask: Array) -> Array:
+        """Tell for each path whether any of its vertices is marked."""
+        return np.logical_or.reduceat(mask, self.firsts)
+
+    def per_owner(self, values: Array, count: int = 0) -> Array:
+        """Sum a value per path over each of at least ``count`` features."""
+        return np.bincount(self.owners, values, minlength=count).astype(float)
+
+    def path_of(self, vertices: Array) -> Array:
+        """Return the path that each of some vertices is in."""
+        return np.searchsorted(self.offsets, vertices, side="right") - 1
+
+    def take(self, selection: Array) -> Paths:
+        """Select paths by index or by mask."""
+        chosen = np.arange(len(self))[selection]
+        if np.array_equal(chosen, np.arange(len(self))):
+            return self
+        sizes = self.sizes[chosen]
+        path, rank = expand(sizes)
+        table = self.table.take(self.firsts[chosen][path] + rank, axis=1)
+        return Paths(table, offsets_of(sizes), self.owners[chosen], self.roles[chosen])
+
+    def stretches(self, starts: Array, ends: Array) -> Paths:
+        """Return lines that run from some vertices to others further along their paths."""
+        sizes = ends - starts + 1
+        line, rank = expand(sizes)
+        lons, lats = self.table[:2, starts[line] + rank]
+        return Paths.build(lons, lats, sizes, Role.LINE, self.owners[self.path_of(starts)])
+
+    def along(self, edges: Array) -> Paths:
+        """Return the lines that the marked edges make."""
+        reached = np.roll(edges, 1)
+        return self.stretches(np.flatnonzero(edges & ~reached), np.flatnonzero(reached & ~edges))
+
+    def keep(self, mask: Array) -> Paths:
+        """Keep the marked vertices, which must include one of each path."""
+        sizes = self.total(mask.astype(np.intp))
+        return replace(self, table=self.table.compress(mask, axis=1), offsets=offsets_of(sizes))
+
+    def moved(self, lons: Array, lats: Array) -> Paths:
+        """Return the same paths with other coordinates."""
+        table = self.table.copy()
+        table[LON], table[LAT] = lons, lats
+        return replace(self, table=table)
+
+    def insert(self, edges: Array, fractions: Array, lons: Real, lats: Real) -> Paths:
+        """Add vertices, given in order, at fractions of the way along edges."""
+        if not len(edges):
+            return self
+        repeats = np.bincount(edges, minlength=len(self.lons)) + 1
+        table = np.repeat(self.table, repeats, axis=1)
+        slots = edges + np.arange(1, len(edges) + 1)
+        table[LON][slots], table[LAT][slots], table[SOURCE][slots] = lons, lats, ADDED
+        for new, old in zip(table[VALUES], self.interpolate(edges, fractions)):
+            new[slots] = old
+        return replace(self, table=table, offsets=offsets_of(self.total(repeats)))
+
+    def interpolate(self, edges: Array, fractions: Array) -> Array:
+        """Return Z and M at fractions of the way along edges."""
+        values = self.table[VALUES]
+        start = values.take(edges, axis=1)
+        return start + fractions * (values.take(edges + self.is_edge[edges], axis=1) - start)
+
+
+def offsets_of(sizes: Real) -> Array:
+    """Return the offsets of paths of the given sizes."""
+    return np.concatenate(([0], np.cumsum(sizes, dtype=np.intp)))

@@ -1,0 +1,155 @@
+"""Cut lines and polygons at the edge of the map: the seam at ±180, and the poles."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .blocks import checkpoint, expand
+from .chart import Chart
+from .crossing import add_pole_vertices, cross_meridian
+from .densify import edge_ends
+from .elementary import Array, wrap
+from .ellipsoid import Ellipsoid
+from .interior import along_pole, jumps_seam, measure_rings
+from .paths import LON, Paths, Role, offsets_of
+from .stitch import on_frame, stitch
+
+
+def split(chart: Chart, paths: Paths) -> Paths:
+    """Cut paths so that none jumps across the map. Parts that do not are left as they are."""
+    if not chart.has_seam:
+        return paths
+    paths = add_pole_vertices(chart.ellipsoid, paths)
+    misdrawn = paths.any(_misdrawn(paths))
+    if not misdrawn.any():
+        return paths
+
+    # Each part is its own owner for a while, so that the parts keep their order.
+    parts = replace(paths, owners=paths.parts)
+    misdrawn = parts.per_owner(misdrawn)[parts.owners] > 0
+    lines, rings = parts.take(misdrawn & ~parts.is_ring), parts.take(misdrawn & parts.is_ring)
+    groups = [parts.take(~misdrawn)]
+    if len(lines):
+        groups.append(_cut(chart.ellipsoid, lines)[0])
+    if len(rings):
+        groups += _split_polygons(chart, rings)
+    result = Paths.merge(groups)
+    return replace(result, owners=paths.owners[paths.roles != Role.HOLE][result.owners])
+
+
+def unroll(paths: Paths) -> Paths:
+    """Let longitudes run on past ±180. A ring round a pole is closed over that pole."""
+    jumps = jumps_seam(paths)
+    if not jumps.any():
+        return paths
+    turns = jumps * np.rint((paths.lons - paths.following(paths.lons)) / 360)
+    so_far = np.cumsum(turns) - turns
+    lons = paths.lons + 360 * (so_far - paths.spread(so_far[paths.firsts]))
+
+    west, east = (f.reduceat(lons, paths.firsts) for f in (np.minimum, np.maximum))
+    middles = (west + east) / 2
+    shell = np.flatnonzero(paths.roles != Role.HOLE)[paths.parts]
+    lons += paths.spread(360 * np.rint((middles[shell] - middles) / 360))
+    paths = paths.moved(lons, paths.lats)
+
+    polar = paths.is_ring & (paths.total(turns) != 0)
+    if not polar.any():
+        return paths
+    # The smaller side holds the pole that the ring keeps nearer to, on average.
+    widths = (paths.following(lons) - lons) * paths.spread(paths.total(turns))
+    heights = np.sin(np.radians(paths.lats))
+    pole = np.copysign(90, paths.total(widths * (heights + paths.following(heights))))[polar]
+    firsts, lasts = paths.firsts[polar], paths.lasts[polar]
+    return paths.insert(
+        np.repeat(lasts, 3),
+        np.zeros(3 * len(lasts)),
+        np.column_stack((lons[lasts], lons[firsts], lons[firsts])).ravel(),
+        np.column_stack((pole, pole, paths.lats[firsts])).ravel(),
+    )
+
+
+def _misdrawn(paths: Paths) -> Array:
+    """Mark the vertices beyond the seam, and the edges that a map would draw astray."""
+    marks = (abs(paths.lons) > 180) | jumps_seam(paths)
+    polar = abs(paths.lats) == 90
+    if polar.any():
+        slanted = (polar | paths.following(polar)) & (paths.lons != paths.following(paths.lons))
+        marks |= slanted & ~(along_pole(paths) & paths.spread(paths.is_ring))
+    return marks
+
+
+def _split_polygons(chart: Chart, rings: Paths) -> list[Paths]:
+    areas = measure_rings(chart, rings)[1]
+    backwards = (areas < 0) == (rings.roles == Role.SHELL)
+    ring, rank = expand(rings.sizes)
+    order = np.where(backwards[ring], rings.lasts[ring] - rank, rings.firsts[ring] + rank)
+    inside_left = replace(rings, table=rings.table[:, order])
+    inside_left = inside_left.moved(wrap(inside_left.lons), inside_left.lats)
+    counter_clockwise = measure_rings(chart, inside_left)[1] > 0
+    pieces, ring_of_piece, loose = _cut(chart.ellipsoid, inside_left)
+
+    polygons = []
+    shells = np.flatnonzero(rings.roles == Role.SHELL)
+    bounds = np.searchsorted(ring_of_piece, np.append(shells, len(rings)))
+    for shell, first, end in zip(shells, bounds, bounds[1:]):
+        checkpoint()
+        rows = np.arange(first, end)
+        polygon = pieces.take(rows), ring_of_piece[rows], loose[rows]
+        stitched = stitch(chart.ellipsoid, *polygon, counter_clockwise) if areas[shell] else None
+        # A polygon with no area has no side to fill.
+        polygons.append(stitched or rings.take(rings.owners == rings.owners[shell]))
+    return polygons
+
+
+def _cut(ellipsoid: Ellipsoid, paths: Paths) -> tuple[Paths, Array, Array]:
+    """Break lines where they jump, and rings wherever they meet the map's frame.
+
+    Returns the pieces, the path that each is from, and whether it starts along the frame.
+    """
+    paths = paths.moved(wrap(paths.lons), paths.lats)
+    framed = on_frame(paths.table)
+    edges = np.flatnonzero(jumps_seam(paths) & ~framed & ~paths.following(framed))
+    seam = np.copysign(180, paths.lons[edges])
+    lats, fractions = cross_meridian(ellipsoid, paths, edges, seam)
+    paths = paths.insert(edges, fractions, seam, lats)
+
+    leaving, arriving, loose = _drawn_longitudes(paths)
+    breaks = (leaving != arriving) | (on_frame(paths.table) & paths.spread(paths.is_ring))
+    breaks[paths.firsts] = breaks[paths.lasts] = False
+    table = np.repeat(paths.table, breaks + 1, axis=1)
+    slots = offsets_of(breaks + 1)
+    table[LON][slots[:-1]], table[LON][slots[1:] - 1] = arriving, leaving
+
+    starts = np.union1d(paths.firsts, np.flatnonzero(breaks))
+    path = paths.path_of(starts)
+    offsets = np.append(slots[starts + 1] - 1, slots[-1])
+    return Paths(table, offsets, paths.owners[path], paths.roles[path]), path, loose[starts]
+
+
+def _drawn_longitudes(paths: Paths) -> tuple[Array, Array, Array]:
+    """Choose the longitude at which each vertex is left and reached; a pole has any, a seam two.
+
+    Also returns which edges are loose: along the frame, with no side of their own.
+    """
+    index = np.arange(len(paths.lons))
+    start, _, end, _ = edge_ends(paths, index)
+    polar = along_pole(paths)
+    from_seam, to_seam = abs(start) == 180, abs(end) == 180
+    loose = polar | (from_seam & to_seam) | ~paths.is_edge
+    start = np.where(from_seam, np.copysign(180, end), start)
+    end = np.where(to_seam, np.copysign(180, start), end)
+
+    # A loose edge stays with the firm edge before it, or else with the one after it.
+    firsts, lasts = paths.spread(paths.firsts), paths.spread(paths.lasts)
+    before = np.maximum.accumulate(np.where(loose, -1, index))
+    after = np.minimum.accumulate(np.where(loose, index[-1], index)[::-1])[::-1]
+    anchor = np.select(
+        [before >= firsts, after < lasts], [end[before], start[after]], paths.lons[firsts]
+    )
+    anchor = np.where(polar | ~paths.is_edge, anchor, np.copysign(180, anchor))
+    leaving, arriving = np.where(loose, anchor, start), np.roll(np.where(loose, anchor, end), 1)
+    arriving[paths.firsts] = leaving[paths.firsts]
+    leaving[paths.lasts] = arriving[paths.lasts]
+    return leaving, arriving, loose

@@ -1,0 +1,56 @@
+"""Points at a fixed geodesic interval along paths."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .blocks import blockwise, expand
+from .densify import edge_ends
+from .edges import edge_lengths
+from .elementary import Array
+from .ellipsoid import Ellipsoid
+from .errors import check_size
+from .geodesic import solve_inverse
+from .paths import Paths, Role
+from .text import tr
+
+
+def stations(ellipsoid: Ellipsoid, paths: Paths, intervals: Array) -> tuple[Paths, Array, Array]:
+    """Place points at each feature's interval from its start, running on from part to part.
+
+    Returns the points, how many intervals along each is, and the heading at each (NaN for none).
+    """
+    lengths = edge_lengths(ellipsoid, paths)
+    owners = paths.spread(paths.owners)
+    # Each feature is summed apart, so that its neighbours cost it no precision.
+    bounds = np.searchsorted(owners, np.arange(len(intervals) + 1))
+    reached = [np.cumsum(lengths[a:b]) for a, b in zip(bounds, bounds[1:])]
+    with np.errstate(over="ignore"):
+        counts = np.floor(np.array([r[-1] + 1e-7 for r in reached]) / intervals) + 1
+    check_size(np.arange(len(counts)), counts, tr("the interval (DISTANCE)"))
+    feature, rank = expand(counts.astype(np.intp))
+    distances = rank * intervals[feature]
+
+    # A point on a vertex belongs to the edge that leaves it, and the end to the last edge.
+    edges = bounds[feature] + np.concatenate(
+        [
+            np.minimum(np.searchsorted(r, along, side="right"), np.searchsorted(r, r[-1]))
+            for r, along in zip(reached, np.split(distances, np.cumsum(counts[:-1], dtype=int)))
+        ]
+    )
+    with np.errstate(invalid="ignore"):
+        fractions = 1 - (np.concatenate(reached)[edges] - distances) / lengths[edges]
+    fractions = np.clip(np.nan_to_num(fractions), 0, 1)
+
+    def locate(edge: Array, fraction: Array) -> tuple[Array, Array, Array]:
+        point = solve_inverse(*edge_ends(paths, edge), ellipsoid).at(fraction * lengths[edge])
+        return point.lon2, point.lat2, np.where(lengths[edge] > 0, point.azimuth2, np.nan)
+
+    lons, lats, azimuths = blockwise(locate, edges, fractions)
+    points = Paths.build(lons, lats, np.ones(len(lons), int), Role.POINT)
+    table = np.vstack((points.table, paths.interpolate(edges, fractions)))
+    on_vertex = np.flatnonzero(fractions % 1 == 0)
+    table[:, on_vertex] = paths.table[:, (edges + fractions.astype(int))[on_vertex]]
+    return replace(points, table=table, owners=feature), rank, azimuths

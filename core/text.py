@@ -1,0 +1,18 @@
+"""Translation of what users read, without a dependency on Qt."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+_translate: Callable[[str], str] = str
+
+
+def use_translator(translate: Callable[[str], str]) -> None:
+    """Send every later ``tr`` through a function."""
+    global _translate
+    _translate = translate
+
+
+def tr(text: str) -> str:
+    """Translate a string. Qt's ``pylupdate`` collects the calls by this name."""
+    return _translate(text)

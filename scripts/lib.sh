@@ -1,0 +1,39 @@
+# Shared by the scripts in this folder: where things are, and how to install them.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+# PyQGIS belongs to Debian's own Python, which may not be first on PATH.
+system_python=/usr/bin/python3
+venv=$root/.venv
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+install_packages() {
+    local package missing=()
+    for package in "$@"; do
+        [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] ||
+            missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    echo "Installing with apt, as root: ${missing[*]}"
+    as_root apt-get update -qq
+    as_root env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+install_qgis() {
+    install_packages qgis python3-qgis qgis-providers fonts-dejavu-core "$@"
+}
+
+# QGIS, the independent references, and the pinned tools in .venv.
+install_development_tools() {
+    install_qgis python3-venv xvfb xauth git \
+        geographiclib-tools python3-geographiclib python3-pyproj
+    if ! cmp -s "$root/requirements-dev.txt" "$venv/requirements.txt"; then
+        echo "Installing the pinned test tools in $venv"
+        "$system_python" -m venv --clear --system-site-packages "$venv"
+        "$venv/bin/pip" install --quiet -r "$root/requirements-dev.txt"
+        cp "$root/requirements-dev.txt" "$venv/requirements.txt"
+    fi
+}
