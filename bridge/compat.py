@@ -1,0 +1,31 @@
+"""What differs between the supported versions of QGIS."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import Qgis, QgsField
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+if Qgis.QGIS_VERSION_INT >= 33800:
+    _FIELD_TYPES = {
+        float: QMetaType.Type.Double,
+        int: QMetaType.Type.LongLong,
+        str: QMetaType.Type.QString,
+    }
+else:
+    _FIELD_TYPES = {
+        float: QVariant.Type.Double,
+        int: QVariant.Type.LongLong,
+        str: QVariant.Type.String,
+    }
+
+
+def make_field(name: str, kind: type = float) -> QgsField:
+    """Make a field that holds floats, ints or strings."""
+    return QgsField(name, _FIELD_TYPES[kind])
+
+
+def is_null(value: Any) -> bool:
+    """Tell whether an attribute is NULL, which Qt 5 and Qt 6 hand over differently."""
+    return value is None or (isinstance(value, QVariant) and value.isNull())

@@ -1,0 +1,113 @@
+"""Geodesic paths as geometries that a flat map draws correctly."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from qgis.core import QgsGeometry
+
+from ..core import seam
+from ..core.blocks import checkpoint
+from ..core.densify import densify
+from ..core.deviation import Focus, refine
+from ..core.edges import edge_lengths
+from ..core.elementary import Array, Real
+from ..core.paths import Paths
+from ..core.stitch import on_frame
+from . import wkb
+from .frame import Frame
+from .shapes import Shapes
+
+# GEOS cannot be interrupted, and a polygon this dense has no long edge left to mend.
+_MOST_VERTICES_CHECKED = 500_000
+
+
+@dataclass(frozen=True)
+class Pen:
+    """How closely to follow geodesics. Lengths are metres."""
+
+    max_length: float = math.inf
+    max_deviation: Real = None
+    """For all features, or for each."""
+    split: bool = True
+    focus: Focus | None = None
+
+
+def trace(frame: Frame, paths: Paths, pen: Pen) -> Paths:
+    """Add the vertices and the cuts that a pen calls for."""
+    if pen.max_length < math.inf:
+        paths = densify(frame.ellipsoid, paths, pen.max_length)
+    if frame.has_seam:
+        whole, paths = paths, seam.split(frame, paths) if pen.split else seam.unroll(paths)
+        if paths is not whole and paths.is_ring.any() and pen.max_length < math.inf:
+            # The cuts gave the polygons new edges.
+            paths = densify(frame.ellipsoid, paths, pen.max_length)
+    if pen.max_deviation is not None:
+        each = np.ndim(pen.max_deviation)
+        paths = refine(
+            frame, paths, pen.max_deviation[paths.owners] if each else pen.max_deviation, pen.focus
+        )
+    return paths
+
+
+def draw(shapes: Shapes, pen: Pen) -> list[QgsGeometry]:
+    """Return each feature's geometry. If the pen splits, it is multipart and valid for GEOS.
+
+    Only a polygon that is invalid on the globe stays invalid.
+    """
+    paths = trace(shapes.frame, shapes.paths, pen)
+    if not pen.split:
+        return list(replace(shapes, paths=paths).geometries())
+    shapes = replace(shapes, paths=paths, types=wkb.as_multi(shapes.types))
+    geometries = list(shapes.geometries())
+    vertices = paths.per_owner(paths.sizes * paths.is_ring)
+    polygons = np.flatnonzero((vertices > 0) & (vertices <= _MOST_VERTICES_CHECKED))
+    invalid = [i for i in polygons.tolist() if not _is_valid(geometries[i])]
+    if invalid:
+        _mend(shapes, np.array(invalid), geometries)
+    return geometries
+
+
+def _is_valid(geometry: QgsGeometry) -> bool:
+    checkpoint()
+    return geometry.isGeosValid()
+
+
+def _mend(shapes: Shapes, invalid: Array, geometries: list[QgsGeometry]) -> None:
+    """Follow the geodesics ever more closely, until the drawn edges no longer cross."""
+    paths = shapes.paths.take(np.isin(shapes.paths.owners, invalid))
+    extents = paths.per_owner(paths.total(edge_lengths(shapes.frame.ellipsoid, paths)))
+    cut = paths.per_owner(paths.any(on_frame(paths.table))) > 0
+    tried = np.zeros(len(extents))
+    for share in 10.0 ** -np.arange(9):
+        paths = refine(shapes.frame, paths, np.maximum(share * extents[paths.owners], 1e-3))
+        sizes = paths.per_owner(paths.sizes, len(extents))
+        changed = paths.take((sizes > tried)[paths.owners])
+        owners, numbered = np.unique(changed.owners, return_inverse=True)
+        attempts = replace(
+            shapes, paths=replace(changed, owners=numbered), types=shapes.types[owners]
+        )
+        tried, mended = sizes, []
+        for owner, attempt in zip(owners, attempts.geometries()):
+            valid = attempt if _is_valid(attempt) else cut[owner] and _rejoined(attempt)
+            if valid:
+                geometries[owner] = valid
+                mended.append(owner)
+        paths = paths.take(~np.isin(paths.owners, mended))
+
+
+def _rejoined(geometry: QgsGeometry) -> QgsGeometry | None:
+    """Sort out rings that a cut left touching, if that takes no new vertex and no area."""
+    joined = QgsGeometry.unaryUnion([part.buffer(0, 1) for part in geometry.asGeometryCollection()])
+    if joined.isEmpty() or not math.isclose(joined.area(), geometry.area(), rel_tol=1e-9):
+        return None
+    (old, types), (new, _) = wkb.read([wkb.encode(geometry)]), wkb.read([wkb.encode(joined)])
+    known, first = np.unique(old.lons + 1j * old.lats, return_index=True)
+    wanted = new.lons + 1j * new.lats
+    found = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
+    if (known[found] != wanted).any() or not old.is_ring.all():
+        return None
+    # GEOS drops M, so the vertices are taken from the original.
+    return next(wkb.write(replace(new, table=old.table[:, first[found]]), types))

@@ -1,0 +1,189 @@
+"""A CRS as a chart: map coordinates to the ellipsoid and back, with no datum shift."""
+
+from __future__ import annotations
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from copy import copy
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+)
+
+from ..core import Ellipsoid
+from ..core.elementary import Array, wrap
+from ..core.text import tr
+from .crs import CrsError, Definition, describe
+from .transform import transform_arrays
+
+POLE_STAND_IN = 89.9999
+"""The latitude drawn for a pole that is infinitely far away on the map."""
+
+_AZIMUTHAL = ("stere", "sterea", "ups", "laea", "aeqd")
+# Degrees. A seam vertex is projected from just inside, or PROJ might wrap it round.
+_NUDGE, _SNAP = 2e-10, 1e-9
+
+
+class Frame(ABC):
+    """The ``Chart`` of a CRS. Make one with ``frame_of``."""
+
+    has_seam = True
+    far_point: tuple[float, float] | None = None
+    central_meridian = 0.0
+    """East of the CRS's prime meridian. The frame's longitudes count from here."""
+
+    def __init__(
+        self, definition: Definition, ellipsoid: Ellipsoid, notify: Callable[[str], None]
+    ) -> None:
+        """Take the CRS, the ellipsoid to measure on, and where to send remarks for the user."""
+        self.definition, self.ellipsoid, self.notify = definition, ellipsoid, notify
+
+    @abstractmethod
+    def project(self, lons: Array, lats: Array) -> tuple[Array, Array]:
+        """Return map coordinates; NaN for a place that the map cannot show."""
+
+    @abstractmethod
+    def unproject(self, xs: Array, ys: Array) -> tuple[Array, Array]:
+        """Return longitudes and latitudes; NaN for a point that is off the globe."""
+
+    def on(self, ellipsoid: Ellipsoid) -> Frame:
+        """Return this frame with another ellipsoid to measure on."""
+        other = copy(self)
+        other.ellipsoid = ellipsoid
+        return other
+
+    def is_pole_moved(self, lats: Array) -> bool:
+        """Tell whether ``project`` has to draw any of these latitudes short of a pole."""
+        return False
+
+
+def frame_of(
+    crs: QgsCoordinateReferenceSystem,
+    ellipsoid: Ellipsoid | None = None,
+    notify: Callable[[str], None] = lambda _: None,
+) -> Frame:
+    """Return the frame of a CRS, by default on its own ellipsoid. Raises ``CrsError``."""
+    definition = describe(crs)
+    kind = _GeographicFrame if definition.degrees_per_unit else _ProjectedFrame
+    return kind(definition, ellipsoid or definition.ellipsoid, notify)
+
+
+class _GeographicFrame(Frame):
+    def project(self, lons: Array, lats: Array) -> tuple[Array, Array]:
+        x_scale, y_scale = self.definition.degrees_per_unit or (1, 1)
+        return lons / x_scale, self._convert(lats, power=2) / y_scale
+
+    def unproject(self, xs: Array, ys: Array) -> tuple[Array, Array]:
+        x_scale, y_scale = self.definition.degrees_per_unit or (1, 1)
+        lons, lats = xs * x_scale, ys * y_scale
+        # Data that was once reprojected often overshoots by round-off.
+        for values, limit in ((lons, 180), (lats, 90)):
+            beyond = np.flatnonzero(abs(values) > limit)
+            close = beyond[abs(values[beyond]) < limit + _NUDGE]
+            values[close] = np.copysign(limit, values[close])
+        off = np.flatnonzero(~((abs(lats) <= 90) & np.isfinite(lons)))
+        lons[off] = lats[off] = np.nan
+        return lons, self._convert(lats, power=-2)
+
+    def _convert(self, lats: Array, power: int) -> Array:
+        """Go from geodetic to planetocentric latitude (power 2) or back, if the CRS needs it."""
+        if not self.definition.planetocentric:
+            return lats
+        ratio = (1 - self.definition.ellipsoid.f) ** power
+        converted = np.degrees(np.arctan(ratio * np.tan(np.radians(lats))))
+        return np.where(abs(lats) == 90, lats, converted)
+
+
+class _ProjectedFrame(Frame):
+    def __init__(
+        self, definition: Definition, ellipsoid: Ellipsoid, notify: Callable[[str], None]
+    ) -> None:
+        super().__init__(definition, ellipsoid, notify)
+        base = definition.base()
+        context = QgsCoordinateTransformContext()
+        self._forward = QgsCoordinateTransform(base, definition.crs, context)
+        self._inverse = QgsCoordinateTransform(definition.crs, base, context)
+        # QGIS would pass coordinates through an invalid transform unchanged.
+        if not (self._forward.isValid() and self._inverse.isValid()):
+            raise CrsError(
+                tr(
+                    "PROJ cannot convert {name} to longitude and latitude. "
+                    "Use a copy of the layer in a geographic CRS."
+                ).format(name=definition.crs.userFriendlyIdentifier())
+            )
+
+        proj = dict(re.findall(r"\+(\w+)=?(\S*)", definition.crs.toProj()))
+        self.central_meridian = float(proj.get("lon_0", 0))
+        if proj.get("proj") in _AZIMUTHAL:
+            polar = -90 if "south" in proj else 90
+            self.far_point = 180.0, -float(proj.get("lat_0", polar if proj["proj"] == "ups" else 0))
+        self._find_seam()
+        self._latitude_range = -self._reach(-1), self._reach(1)
+
+    def project(self, lons: Array, lats: Array) -> tuple[Array, Array]:
+        lats = np.clip(lats, *self._latitude_range)
+        if not self._is_cylindrical:
+            inside = 180 - _NUDGE * self.has_seam
+            return self._project(np.clip(wrap(lons), -inside, inside), lats)
+        # On a cylinder x follows longitude, to the seam and beyond.
+        beyond = np.where(abs(lons) > 180 - _SNAP, lons, 0)
+        xs, ys = self._project(lons - beyond, lats)
+        return xs + beyond / 360 * self._across[0], ys + beyond / 360 * self._across[1]
+
+    def unproject(self, xs: Array, ys: Array) -> tuple[Array, Array]:
+        lons, lats = transform_arrays(self._inverse, xs, ys)
+        lons = wrap(lons - self.central_meridian)
+        if self.has_seam:
+            east = (xs - self._centre[0]) * self._across[0] + (ys - self._centre[1]) * self._across[
+                1
+            ]
+            if self._is_cylindrical:
+                lons += 360 * np.rint(east / (self._across @ self._across) - lons / 360)
+            on_seam = np.flatnonzero(abs(abs(lons) - 180) < _SNAP)
+            lons[on_seam] = np.copysign(180, east[on_seam])
+
+        # Whatever is drawn where a pole is drawn is that pole, however the inverse rounds.
+        near = np.flatnonzero(abs(lats) > 89.9)
+        if len(near):
+            poles = np.copysign(90, lats[near])
+            pole_xs, pole_ys = self.project(lons[near], poles)
+            at_pole = np.hypot(pole_xs - xs[near], pole_ys - ys[near]) <= 1e-6
+            lats[near[at_pole]] = poles[at_pole]
+            off = near[abs(lats[near]) > 90]
+            lons[off] = lats[off] = np.nan
+        return lons, lats
+
+    def is_pole_moved(self, lats: Array) -> bool:
+        south, north = self._latitude_range
+        return bool(((lats < south) | (lats > north)).any())
+
+    def _project(self, lons: Array, lats: Array) -> tuple[Array, Array]:
+        return transform_arrays(self._forward, wrap(lons + self.central_meridian), lats)
+
+    def _find_seam(self) -> None:
+        """See whether the map comes apart opposite its central meridian, and how."""
+        lats = np.array([-50.0, -10, 25, 65])
+        west, half_west, centre, half_east, east = (
+            np.array(self._project(np.full(len(lats), lon), lats))
+            for lon in (_NUDGE - 180, -90, 0, 90, 180 - _NUDGE)
+        )
+        gaps = east - west
+        apart = np.hypot(*gaps) > 1e-4 * np.hypot(*(east - centre))
+        self.has_seam = self.far_point is None and bool(apart.all())
+        self._is_cylindrical = self.has_seam and np.allclose(
+            2 * (half_east - half_west), gaps[:, :1], rtol=0, atol=1e-9 * np.hypot(*gaps[:, 0])
+        )
+        self._centre = centre[:, 0]
+        self._across = 2 * (half_east - half_west)[:, 0] if self._is_cylindrical else gaps[:, 0]
+
+    def _reach(self, pole: int) -> float:
+        """Return the highest latitude that can be drawn towards a pole."""
+        far, near, at = np.transpose(
+            self._project(np.zeros(3), pole * np.array([80, POLE_STAND_IN, 90]))
+        )
+        is_finite = np.hypot(*(at - near)) < 0.1 * np.hypot(*(near - far))
+        return 90 if is_finite or np.isnan(near).any() else POLE_STAND_IN

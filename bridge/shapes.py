@@ -1,0 +1,108 @@
+"""A batch of geometries on the ellipsoid, and the way back to QGIS geometries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from qgis.core import QgsGeometry
+
+from ..core.elementary import Array
+from ..core.errors import reject
+from ..core.paths import ADDED, SOURCE, Paths, Role
+from ..core.text import tr
+from . import wkb
+from .frame import POLE_STAND_IN, Frame
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """Features as paths in a frame's longitude and latitude."""
+
+    frame: Frame
+    paths: Paths
+    types: Array
+    """The WKB type of each feature."""
+    originals: Array = field(default_factory=lambda: np.empty((4, 0)))
+    """For each ``SOURCE``: x and y as they came, and the longitude and latitude they gave."""
+
+    @classmethod
+    def read(cls, frame: Frame, blobs: Sequence[bytes]) -> Shapes:
+        """Read geometries from their WKB. Rejects those with a vertex off the globe."""
+        return cls.locate(frame, *wkb.read(blobs))
+
+    @classmethod
+    def locate(cls, frame: Frame, mapped: Paths, types: Array) -> Shapes:
+        """Put paths of map coordinates on the ellipsoid, in place."""
+        xs, ys = mapped.table[:2]
+        originals = np.array((xs, ys, *frame.unproject(xs, ys)))
+        bad = np.flatnonzero(np.isnan(originals[2]))
+        reject(
+            mapped.owners[mapped.path_of(bad)], lambda i: _off_globe(frame, xs[bad[i]], ys[bad[i]])
+        )
+        mapped.table[:2], mapped.table[SOURCE] = originals[2:], np.arange(len(xs))
+        return cls(frame, mapped, types, originals)
+
+    def __len__(self) -> int:
+        """Count the features."""
+        return len(self.types)
+
+    def only(self, wanted: Array, otherwise: str) -> Shapes:
+        """Keep the marked paths, and reject for a cause each feature that is left with none."""
+        reject(np.flatnonzero(self.paths.per_owner(wanted, len(self)) == 0), otherwise)
+        return replace(self, paths=self.paths.take(wanted))
+
+    def single_points(self) -> Shapes:
+        """Reject the features that are not exactly one point, and return the batch."""
+        weights = np.where(self.paths.roles == Role.POINT, 1, 2)
+        reject(
+            np.flatnonzero(self.paths.per_owner(weights, len(self)) != 1),
+            tr("it is not a single point. Split it into single parts, or take its centroid."),
+        )
+        return self
+
+    def xy(self) -> Array:
+        """Return the map coordinates of the paths as read, a column per vertex."""
+        return self.originals[:2, self.paths.table[SOURCE].astype(np.intp)]
+
+    def mapped(self) -> Paths:
+        """Return the paths in map coordinates. A vertex that has not moved is kept exactly."""
+        paths = self.paths
+        xs, ys = self.frame.project(paths.lons, paths.lats)
+        own = np.flatnonzero(paths.table[SOURCE] != ADDED)
+        x, y, lon, lat = self.originals.take(paths.table[SOURCE][own].astype(np.intp), axis=1)
+        same = (lon == paths.lons[own]) & (lat == paths.lats[own])
+        xs[own[same]], ys[own[same]] = x[same], y[same]
+        reject(
+            paths.owners[paths.path_of(np.flatnonzero(np.isnan(xs)))],
+            tr(
+                "the result reaches places that this CRS cannot show. "
+                "Reproject the layer to a CRS that covers them, such as a geographic one."
+            ),
+        )
+        if self.frame.is_pole_moved(paths.lats):
+            self.frame.notify(
+                tr(
+                    "This CRS cannot show a pole, so geometry that reaches one is drawn as far "
+                    "as latitude {latitude}°."
+                ).format(latitude=POLE_STAND_IN)
+            )
+        return paths.moved(xs, ys)
+
+    def geometries(self) -> Iterator[QgsGeometry]:
+        """Return the geometry of each feature."""
+        return wkb.write(self.mapped(), self.types)
+
+
+def _off_globe(frame: Frame, x: float, y: float) -> str:
+    if not np.isfinite([x, y]).all():
+        cause = tr("the vertex ({x}, {y}) is not a pair of numbers. Correct or delete it.")
+    elif frame.definition.degrees_per_unit:
+        cause = tr(
+            "the vertex ({x}, {y}) has a latitude beyond the pole. The axes may be swapped "
+            "(try “Swap X and Y coordinates”), or the layer's CRS may be wrong."
+        )
+    else:
+        cause = tr("the vertex ({x}, {y}) is off the globe in this CRS. The CRS may be wrong.")
+    return cause.format(x=f"{x:.12g}", y=f"{y:.12g}")

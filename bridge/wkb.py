@@ -1,0 +1,184 @@
+"""Geometries to flat arrays of map coordinates and back, by way of WKB."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from qgis.core import QgsAbstractGeometry, QgsGeometry, QgsWkbTypes
+
+from ..core.blocks import checkpoint
+from ..core.elementary import Array
+from ..core.paths import SOURCE, Paths, Role, offsets_of
+
+# A WKB type is a shape, plus 1000 with Z and 2000 with M.
+POINT, LINE, POLYGON, MULTI_POINT, MULTI_LINE, MULTI_POLYGON, COLLECTION = range(1, 8)
+_TRIANGLE = 17
+_CURVES = range(8, 13)
+_LEGACY_Z = 0x80000000
+# For each thousand, the rows of a table that it stores.
+_ROWS = ([0, 1], [0, 1, 3], [0, 1, 4], [0, 1, 3, 4])
+_WIDTHS = (16, 24, 24, 32)
+
+_HEADER = struct.Struct("<BII")
+_COUNT = struct.Struct("<I")
+_POINT_ROLE, _LINE_ROLE, _SHELL_ROLE, _HOLE_ROLE = map(int, Role)
+
+
+class _CurvedError(Exception):
+    pass
+
+
+def encode(geometry: QgsGeometry) -> bytes:
+    """Return a geometry's WKB."""
+    return geometry.asWkb().data()
+
+
+def decode(data: bytes) -> QgsGeometry:
+    """Return the geometry of some WKB."""
+    geometry = QgsGeometry()
+    geometry.fromWkb(data)
+    return geometry
+
+
+def dimensions(*layer_types: QgsWkbTypes.Type) -> int:
+    """Return what the Z and M that some types all have add to the code of a shape."""
+    has_z, has_m = (all(map(has, layer_types)) for has in (QgsWkbTypes.hasZ, QgsWkbTypes.hasM))
+    return 1000 * has_z + 2000 * has_m
+
+
+def layer_type(shape: int, added: int = 0, *, multi: bool = False) -> QgsWkbTypes.Type:
+    """Return QGIS's type for a single shape and what its dimensions add."""
+    return QgsWkbTypes.Type(shape + 3 * multi + added)
+
+
+def read(blobs: Sequence[bytes]) -> tuple[Paths, Array]:
+    """Return the non-empty parts of geometries, and the WKB type of each geometry.
+
+    Curves are segmentized and rings closed. Z and M get rows if any geometry has either.
+    """
+    found: list[tuple[bytes, int, int, int]] = []
+    types = []
+    for owner, blob in enumerate(blobs):
+        before = len(found)
+        try:
+            types.append(_scan(blob, 0, owner, found)[1])
+        except _CurvedError:
+            del found[before:]
+            types.append(_scan(encode(_segmentize(decode(blob))), 0, owner, found)[1])
+    chunks, *columns = zip(*found) if found else [()] * 4
+    owners, roles, thousands = np.array(columns, dtype=np.intp)
+    sizes = np.fromiter(map(len, chunks), np.intp, len(chunks)) // np.take(_WIDTHS, thousands)
+
+    table = np.full((5 if thousands.any() else 3, sizes.sum()), np.nan)
+    kinds = np.unique(thousands)
+    for kind in kinds:
+        alike = chunks if len(kinds) == 1 else [c for c, k in zip(chunks, thousands) if k == kind]
+        where = slice(None) if len(kinds) == 1 else np.repeat(thousands == kind, sizes)
+        values = np.frombuffer(b"".join(alike), "<f8").reshape(-1, len(_ROWS[kind]))
+        for row, column in zip(_ROWS[kind], values.T):
+            table[row][where] = column
+    paths = _closed(Paths(table, offsets_of(sizes), owners, roles))
+    paths.table[SOURCE] = np.arange(len(paths.lons))
+    return paths, np.array(types, dtype=np.intp)
+
+
+def write(paths: Paths, types: Array) -> Iterator[QgsGeometry]:
+    """Yield a geometry of each WKB type from the paths that it owns; null where it has none."""
+    buffers = {
+        kind: memoryview(np.stack([paths.table[row] for row in _ROWS[kind]], axis=1).tobytes())
+        for kind in np.unique(types // 1000).tolist()
+    }
+    offsets, roles = paths.offsets.tolist(), [*paths.roles.tolist(), _POINT_ROLE]
+    bounds = np.searchsorted(paths.owners, np.arange(len(types) + 1)).tolist()
+    for wkb_type, path, end in zip(types.tolist(), bounds, bounds[1:]):
+        kind, shape = divmod(wkb_type, 1000)
+        buffer, width = buffers[kind], _WIDTHS[kind]
+        pieces: list[bytes | memoryview] = []
+        parts = 0
+        for i in range(path, end):
+            role, size = roles[i], offsets[i + 1] - offsets[i]
+            parts += role != _HOLE_ROLE
+            if role == _POINT_ROLE:
+                pieces.append(_HEADER.pack(1, 1000 * kind + POINT, 0)[:5])
+            elif role == _LINE_ROLE:
+                pieces.append(_HEADER.pack(1, 1000 * kind + LINE, size))
+            else:
+                if role == _SHELL_ROLE:
+                    rings = 1
+                    while roles[i + rings] == _HOLE_ROLE:
+                        rings += 1
+                    pieces.append(_HEADER.pack(1, 1000 * kind + POLYGON, rings))
+                pieces.append(_COUNT.pack(size))
+            pieces.append(buffer[offsets[i] * width : offsets[i + 1] * width])
+        if shape > POLYGON or parts > 1:
+            pieces.insert(0, _HEADER.pack(1, wkb_type + 3 * (shape <= POLYGON), parts))
+        yield decode(b"".join(pieces)) if parts else QgsGeometry()
+
+
+def reshaped(types: Array, shape: int) -> Array:
+    """Return WKB types of another shape, with the same Z and M."""
+    return types // 1000 * 1000 + shape
+
+
+def as_multi(types: Array) -> Array:
+    """Return the multipart form of WKB types."""
+    return types + 3 * (types % 1000 <= POLYGON)
+
+
+def _scan(blob: bytes, at: int, owner: int, found: list) -> tuple[int, int]:
+    """List the coordinates of the geometry at an offset. Returns its end and its type."""
+    _, code, count = _HEADER.unpack_from(blob, at)
+    kind, shape = (1, code - _LEGACY_Z) if code > _LEGACY_Z else divmod(code, 1000)
+    width = _WIDTHS[kind]
+    at += 9
+    if shape in (POLYGON, _TRIANGLE):
+        shape, role = POLYGON, _SHELL_ROLE
+        for ring in range(count):
+            start = at + 4
+            at = start + width * _COUNT.unpack_from(blob, at)[0]
+            if at > start and (role == _HOLE_ROLE or not ring):
+                found.append((blob[start:at], owner, role, kind))
+                role = _HOLE_ROLE
+    elif shape == LINE:
+        start, at = at, at + width * count
+        if count:
+            found.append((blob[start:at], owner, _LINE_ROLE, kind))
+    elif shape == POINT:
+        start, at = at - 4, at - 4 + width
+        x, y = struct.unpack_from("<dd", blob, start)
+        if x == x or y == y:  # An empty point is two NaNs.
+            found.append((blob[start:at], owner, _POINT_ROLE, kind))
+    elif shape in _CURVES:
+        raise _CurvedError
+    else:
+        shape = MULTI_POLYGON if shape > COLLECTION else shape  # a TIN or a polyhedral surface
+        for _ in range(count):
+            at = _scan(blob, at, owner, found)[0]
+    return at, 1000 * kind + shape
+
+
+def _segmentize(geometry: QgsGeometry) -> QgsGeometry:
+    """Replace arcs by so many segments that length and area hold to 1e-6, for flat arcs too."""
+    checkpoint()
+    curved, angle = geometry.constGet(), 1e-3
+    by_angle = QgsAbstractGeometry.SegmentationToleranceType.MaximumAngle
+    for _ in range(3):
+        straight = curved.segmentize(angle, by_angle)
+        added = straight.nCoordinates() - curved.nCoordinates()
+        if added >= 2000:
+            break
+        angle *= max(added, 4) / 3000
+    return QgsGeometry(straight)
+
+
+def _closed(paths: Paths) -> Paths:
+    firsts, lasts = paths.firsts, paths.lasts
+    gap = (paths.lons[firsts] != paths.lons[lasts]) | (paths.lats[firsts] != paths.lats[lasts])
+    gap &= paths.is_ring
+    if not gap.any():
+        return paths
+    table = np.insert(paths.table, lasts[gap] + 1, paths.table[:, firsts[gap]], axis=1)
+    return replace(paths, table=table, offsets=offsets_of(paths.sizes + gap))

@@ -1,0 +1,1 @@
+"""The Processing provider: one file for each algorithm, on one shared batch loop."""

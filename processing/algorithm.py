@@ -1,0 +1,107 @@
+"""The base of every algorithm."""
+
+from __future__ import annotations
+
+import html
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterFeatureSink,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..bridge.assets import help_url, icon_path
+from ..bridge.crs import CrsError
+from ..core.blocks import CanceledError, cancelable
+from ..core.text import tr
+from . import parameters as define
+from .batches import Job, execute
+from .output import Output
+from .run import Run
+
+
+class GeodesicAlgorithm(QgsProcessingAlgorithm):
+    """An algorithm names itself, lists its parameters, and plans a ``Job``."""
+
+    def inputs(self) -> list[define.Parameter]:
+        """List the parameters, all but ELLIPSOID and OUTPUT."""
+        raise NotImplementedError
+
+    def output(self) -> tuple[str, QgsProcessing.SourceType]:
+        """Return the name and the kind of the output layer."""
+        raise NotImplementedError
+
+    def paragraphs(self) -> list[str]:
+        """Return the help, in plain text. The first paragraph is the summary."""
+        raise NotImplementedError
+
+    def plan(self, run: Run) -> Job:
+        """Read the parameters, and say what to do with each batch."""
+        raise NotImplementedError
+
+    def createInstance(self) -> GeodesicAlgorithm:
+        """Make another of this algorithm."""
+        return type(self)()
+
+    def icon(self) -> QIcon:
+        """Return the icon."""
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        """Return the icon's file."""
+        return icon_path(self.name())
+
+    def shortDescription(self) -> str:
+        """Return the toolbox's tooltip."""
+        return self.paragraphs()[0]
+
+    def shortHelpString(self) -> str:
+        """Return the help beside the dialog."""
+        shared = tr(
+            "Everything is computed on the ellipsoid of the layer's CRS, and ignores Z. "
+            "A feature that cannot be processed is still written, with NULL in any new fields; "
+            "the log says why."
+        )
+        return "\n".join(html.escape(text, quote=False) for text in [*self.paragraphs(), shared])
+
+    def helpUrl(self) -> str:
+        """Return the page of the manual that the Help button opens."""
+        return help_url(f"geodesic{self.name()}")
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        """Define the parameters and outputs."""
+        sink = QgsProcessingParameterFeatureSink("OUTPUT", *self.output())
+        for parameter in (*self.inputs(), define.ellipsoid(), sink):
+            self.addParameter(parameter)
+        self.addOutput(QgsProcessingOutputNumber("FAILED", tr("Number of features that failed")))
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> dict[str, Any]:
+        """Run the algorithm."""
+        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+        output = None
+        try:
+            with cancelable(run.feedback.isCanceled):
+                job = self.plan(run)
+                output = Output(run, job)
+                execute(run, job, output)
+            output.close()
+        except CrsError as error:
+            raise QgsProcessingException(str(error)) from error
+        except CanceledError:
+            run.feedback.pushWarning(tr("Canceled: the output is incomplete."))
+        finally:
+            if output:
+                output.release()
+        run.report_failures()
+        return {"OUTPUT": output.destination if output else None, "FAILED": run.failed}

@@ -1,0 +1,77 @@
+"""The algorithm ``geodesic:area``."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessing
+
+from ..bridge.compat import make_field
+from ..bridge.measures import Edges, areas_and_perimeters
+from ..bridge.shapes import Shapes
+from ..core.interior import Interior
+from ..core.text import tr
+from ..core.units import area_units
+from . import parameters as define
+from .algorithm import GeodesicAlgorithm
+from .batches import Batch, Job
+from .output import Rows
+from .run import Run
+
+
+class Area(GeodesicAlgorithm):
+    """Adds the area and perimeter of polygons."""
+
+    def name(self) -> str:
+        return "area"
+
+    def displayName(self) -> str:
+        return tr("Geodesic area and perimeter")
+
+    def tags(self) -> list[str]:
+        return tr("area,perimeter,polygon,ellipsoid,measure,size,hectares,acres").split(",")
+
+    def paragraphs(self) -> list[str]:
+        return [
+            tr("Adds the true area (geo_area) and perimeter (geo_perim) of each polygon."),
+            tr(
+                "Choose a polygon layer in any CRS, and the units. Polygons may cross ±180° or "
+                "surround a pole, and wind either way. Holes are taken off the area, and added to "
+                "the perimeter."
+            ),
+            tr(
+                "A ring that crosses itself is not repaired: loops that wind in opposite "
+                "directions cancel, so a figure of eight gives the difference of its loops. Run "
+                "“Fix geometries” first."
+            ),
+        ]
+
+    def inputs(self) -> list[define.Parameter]:
+        sides = [tr("Automatic"), tr("Left of the outer ring"), tr("Right of the outer ring")]
+        return [
+            define.source("INPUT", tr("Input layer"), define.POLYGONS),
+            define.choice("AREA_UNIT", tr("Area unit"), [unit.name for unit in area_units()]),
+            define.distance_unit(),
+            define.edges(),
+            define.explained(
+                define.choice("INTERIOR", tr("Interior"), sides),
+                tr(
+                    "A ring divides the globe in two. Automatic takes the region that it encloses "
+                    "on the map or, if it crosses the seam, the smaller one."
+                ),
+                advanced=True,
+            ),
+        ]
+
+    def output(self) -> tuple[str, QgsProcessing.SourceType]:
+        return tr("With area"), define.POLYGONS
+
+    def plan(self, run: Run) -> Job:
+        frame = run.frame()
+        area_unit, distance_unit = run.unit("AREA_UNIT", area_units()), run.distance_unit()
+        interior, edges = Interior(run.choice("INTERIOR")), Edges(run.choice("EDGES"))
+
+        def process(batch: Batch) -> list[Rows]:
+            shapes = Shapes.read(frame, batch.blobs)
+            areas, perimeters = areas_and_perimeters(shapes, interior, edges)
+            return Rows.each(len(shapes), areas / area_unit, perimeters / distance_unit)
+
+        return Job(process, [make_field("geo_area"), make_field("geo_perim")])

@@ -1,0 +1,116 @@
+"""The loop that every algorithm runs on: batching, progress, canceling and failures."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsField,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+
+from ..core.blocks import checkpoint
+from ..core.elementary import Array
+from ..core.errors import salvage
+from ..core.text import tr
+from .output import Output, Rows
+from .run import Run
+
+_BATCH_FEATURES = 2048
+
+
+class Batch(NamedTuple):
+    """Some features, and the WKB of their geometries; empty where there is none."""
+
+    features: list[QgsFeature]
+    blobs: list[bytes]
+
+    def take(self, indexes: Array) -> Batch:
+        """Select features by ascending index."""
+        if len(indexes) == len(self.features):
+            return self
+        rows = indexes.tolist()
+        return Batch([self.features[i] for i in rows], [self.blobs[i] for i in rows])
+
+
+@dataclass(frozen=True)
+class Job:
+    """What an algorithm asks of the loop."""
+
+    process: Callable[[Batch], Iterable[Rows]]
+    """Must raise any ``RejectedError`` when called, not while its rows are being read."""
+    fields: Sequence[QgsField] = ()
+    wkb_type: QgsWkbTypes.Type | None = None
+    """Of the output, if the geometry is replaced."""
+    crs: QgsCoordinateReferenceSystem | None = None
+    """Of the output, if the input is a table whose geometry is not read."""
+    one_to_many: bool = False
+    keys: Callable[[QgsFeature], list] | None = None
+    """Gives the leading ``fields`` of a feature's rows, in place of its own attributes."""
+    finish: Callable[[], Iterable[QgsFeature]] = tuple
+    """Is called last, and gives any features that were held back."""
+    batch_vertices: int = 100_000
+
+
+def read_batches(
+    source: QgsProcessingFeatureSource, vertices: int, *, with_geometry: bool = True
+) -> Iterator[Batch]:
+    """Stream a layer in batches of about a number of vertices."""
+    # Good polar and Pacific rings are invalid in the plane.
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    features, blobs, room = [], [], 16 * vertices
+    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+        geometry = feature.geometry()
+        blob = geometry.asWkb().data() if with_geometry and not geometry.isEmpty() else b""
+        features.append(feature)
+        blobs.append(blob)
+        room -= len(blob)
+        if room <= 0 or len(features) == _BATCH_FEATURES:
+            checkpoint()
+            yield Batch(features, blobs)
+            features, blobs, room = [], [], 16 * vertices
+    if features:
+        yield Batch(features, blobs)
+
+
+def execute(run: Run, job: Job, output: Output) -> None:
+    """Do a job on the whole input."""
+    total, done = max(run.input.featureCount(), 1), 0
+    for batch in read_batches(run.input, job.batch_vertices, with_geometry=job.crs is None):
+        for reached in _execute_batch(run, job, output, batch):
+            run.feedback.setProgress(100 * (done + reached) / total)
+        done += len(batch.features)
+    output.add(list(job.finish()))
+    run.feedback.setProgress(100)
+
+
+def _execute_batch(run: Run, job: Job, output: Output, batch: Batch) -> Iterator[int]:
+    """Write a batch's rows in the input's order, yielding how many features are done."""
+    usable = np.array([job.crs is not None or bool(blob) for blob in batch.blobs])
+    passed_on = np.flatnonzero(~usable).tolist()
+
+    def report(index: int, cause: str) -> None:
+        run.fail(tr("Feature {id}").format(id=batch.features[index].id()), cause)
+        passed_on.append(index)
+
+    def work(indexes: Array) -> Iterable[Rows]:
+        checkpoint()
+        return job.process(batch.take(indexes))
+
+    for indexes, chunks in salvage(work, np.flatnonzero(usable), report):
+        passed_on.sort()
+        for rows in chunks:
+            if len(rows.owners):
+                owners = indexes[rows.owners]
+                due = int(np.searchsorted(passed_on, owners[-1]))
+                output.write(batch.features, rows._replace(owners=owners), passed_on[:due])
+                del passed_on[:due]
+                yield owners[-1]
+    output.add([output.untouched(batch.features[i]) for i in sorted(passed_on)])

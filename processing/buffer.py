@@ -1,0 +1,99 @@
+"""The algorithm ``geodesic:buffer``."""
+
+from __future__ import annotations
+
+from qgis.core import QgsFeature, QgsGeometry, QgsProcessing, QgsProcessingException, QgsWkbTypes
+
+from ..bridge.buffer import buffer
+from ..bridge.overlay import OverlayError, unite
+from ..bridge.shapes import Shapes
+from ..core.text import tr
+from . import parameters as define
+from .algorithm import GeodesicAlgorithm
+from .batches import Batch, Job
+from .output import Rows
+from .run import Run
+
+
+class Buffer(GeodesicAlgorithm):
+    """Buffers features by a ground distance."""
+
+    def name(self) -> str:
+        return "buffer"
+
+    def displayName(self) -> str:
+        return tr("Geodesic buffer")
+
+    def tags(self) -> list[str]:
+        return tr("buffer,range ring,circle,radius,corridor,zone,grow,shrink").split(",")
+
+    def paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Outlines every place within a true ground distance of each point, line or polygon."
+            ),
+            tr(
+                "Type a distance and choose its unit, or take it from a field with the button "
+                "beside it. Any size works, across ±180° and over the poles. A negative distance "
+                "shrinks a polygon, perhaps to nothing; a cut along the seam does not count as "
+                "its boundary."
+            ),
+            tr(
+                "The result is multipolygons in the layer's CRS, without Z or M. If that CRS "
+                "cannot show a buffer, as a UTM zone cannot show a hemisphere, reproject the "
+                "layer to a geographic one."
+            ),
+        ]
+
+    def inputs(self) -> list[define.Parameter]:
+        return [
+            define.source("INPUT", tr("Input layer"), define.ANY_GEOMETRY),
+            define.data_defined("DISTANCE", tr("Distance"), 10_000),
+            define.distance_unit(),
+            define.explained(
+                define.switch("DISSOLVE", tr("Dissolve the result")),
+                tr("Merges the buffers into one feature, with the attributes of the first."),
+            ),
+            define.explained(
+                define.metres("MAX_DEVIATION", tr("Maximum deviation")),
+                tr(
+                    "How far the boundary, as drawn, may be from the true one. Metres. "
+                    "Left empty, it is 0.1% of the distance."
+                ),
+                advanced=True,
+            ),
+        ]
+
+    def output(self) -> tuple[str, QgsProcessing.SourceType]:
+        return tr("Buffered"), define.POLYGONS
+
+    def plan(self, run: Run) -> Job:
+        frame, unit = run.frame(), run.distance_unit()
+        read_distances = run.per_feature("DISTANCE", (bool, tr("a number other than 0")))
+        max_deviation, dissolve = run.optional_length("MAX_DEVIATION"), run.flag("DISSOLVE")
+        first: list[QgsFeature] = []
+        held: list[QgsGeometry] = []
+
+        def process(batch: Batch) -> list[Rows]:
+            distances = read_distances(batch.features) * unit
+            buffers = buffer(Shapes.read(frame, batch.blobs), distances, max_deviation)
+            if not dissolve:
+                return Rows.each(len(buffers), geometries=buffers)
+            first[:] = first or batch.features[:1]
+            held.extend(buffers)
+            return []
+
+        def finish() -> list[QgsFeature]:
+            try:
+                merged = unite(held)
+            except OverlayError as error:
+                message = tr("GEOS could not dissolve the buffers ({error}). Turn off DISSOLVE.")
+                raise QgsProcessingException(message.format(error=error)) from error
+            merged.convertToMultiType()
+            for feature in first:
+                feature.setGeometry(merged)
+            return first
+
+        return Job(
+            process, wkb_type=QgsWkbTypes.Type.MultiPolygon, finish=finish, batch_vertices=10_000
+        )

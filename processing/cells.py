@@ -1,0 +1,90 @@
+"""Coordinates from the cells of a table, for ``geodesic:xytoline``."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeature, QgsProcessingException
+
+from ..bridge.compat import is_null
+from ..bridge.frame import Frame
+from ..core.elementary import Array
+from ..core.errors import RejectedError
+from ..core.parsing import (
+    Axis,
+    LatitudeRangeError,
+    ParseError,
+    check_range,
+    parse_angle,
+    parse_number,
+)
+from ..core.text import tr
+from .run import Run
+
+_LONGEST_QUOTE = 60
+
+
+class CoordinateReader:
+    """Reads the columns that some parameters choose: x, y, x, y and so on."""
+
+    def __init__(self, run: Run, frame: Frame, parameters: Sequence[str]) -> None:
+        """Find the columns."""
+        self._run = run
+        self._indexes = [run.column(name, run.input) for name in parameters]
+        if len(set(self._indexes[:2])) == 1 or len(set(self._indexes[2:])) == 1:
+            raise QgsProcessingException(
+                tr("X and Y are the same column. Choose a column for each of the four coordinates.")
+            )
+        self._in_degrees = frame.definition.degrees_per_unit == (1, 1)
+        self._beyond_pole = 0
+
+    def read(self, features: Sequence[QgsFeature]) -> Array:
+        """Return a row of coordinates for each feature. Rejects those with a bad cell."""
+        rows, causes = [], {}
+        for position, feature in enumerate(features):
+            row, errors = [], []
+            for index, axis in zip(self._indexes, cycle((Axis.LONGITUDE, Axis.LATITUDE))):
+                try:
+                    row.append(self._parse(feature.attribute(index), axis))
+                except ParseError as error:
+                    errors.append((index, error))
+            rows.append(row)
+            if errors:
+                self._beyond_pole += any(isinstance(e, LatitudeRangeError) for _, e in errors)
+                causes[position] = " ".join(self._explain(feature, *error) for error in errors)
+        if causes:
+            raise RejectedError(causes)
+        return np.array(rows, dtype=float)
+
+    def advise(self) -> list[QgsFeature]:
+        """Point to the likely mistake if most rows had a latitude out of range."""
+        if self._beyond_pole and 2 * self._beyond_pole >= self._run.input.featureCount():
+            self._run.remark(
+                tr(
+                    "Most latitudes are out of range. The X and Y columns may be swapped "
+                    "(X is longitude), or the coordinates may be in another CRS."
+                )
+            )
+        return []
+
+    def _parse(self, cell: Any, axis: Axis) -> float:
+        if type(cell) in (int, float) and math.isfinite(cell):
+            return check_range(cell, axis) if self._in_degrees else cell
+        if not (is_null(cell) or isinstance(cell, (str, float))):
+            raise ParseError(tr("it is stored as a date, time or other type; make the column text"))
+        text = "" if is_null(cell) else str(cell)
+        return parse_angle(text, axis) if self._in_degrees else parse_number(text)
+
+    def _explain(self, feature: QgsFeature, index: int | None, error: ParseError) -> str:
+        cell = feature.attribute(index)
+        text = "" if is_null(cell) else str(cell.toString() if hasattr(cell, "toString") else cell)
+        return tr("row {row}, column “{column}”, value “{value}”: {cause}.").format(
+            row=feature.id(),
+            column=self._run.input.fields()[index].name(),
+            value=text[:_LONGEST_QUOTE] + "…" * (len(text) > _LONGEST_QUOTE),
+            cause=error,
+        )

@@ -1,0 +1,32 @@
+"""The output fields that describe a geodesic."""
+
+from __future__ import annotations
+
+from qgis.core import QgsField
+
+from ..bridge.compat import make_field
+from ..core import Geodesic
+from ..core.elementary import Array
+from ..core.geodesic import count_shortest_paths, headings
+
+
+def extra_fields() -> list[QgsField]:
+    """Return the fields that EXTRAS adds to any problem."""
+    return [make_field(n) for n in ("arc", "red_length", "scale12", "scale21", "area_under")]
+
+
+def extra_columns(line: Geodesic, unit: float) -> list[Array]:
+    """Return the values of ``extra_fields``."""
+    return [line.arc, line.reduced_length / unit, line.scale12, line.scale21, line.area]
+
+
+def inverse_fields(*, extras: bool) -> list[QgsField]:
+    """Return the fields for a geodesic between two given points."""
+    fields = [make_field(name) for name in ("distance", "azimuth1", "azimuth2")]
+    return [*fields, *extra_fields(), make_field("paths", int)] if extras else fields
+
+
+def inverse_columns(line: Geodesic, unit: float, *, extras: bool) -> list[Array]:
+    """Return the values of ``inverse_fields``."""
+    columns = [line.distance / unit, *headings(line)]
+    return [*columns, *extra_columns(line, unit), count_shortest_paths(line)] if extras else columns

@@ -1,0 +1,77 @@
+"""The algorithm ``geodesic:densify``."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qgis.core import QgsProcessing, QgsWkbTypes
+
+from ..bridge.drawing import Pen, draw
+from ..bridge.shapes import Shapes
+from ..core.text import tr
+from . import parameters as define
+from .algorithm import GeodesicAlgorithm
+from .batches import Batch, Job
+from .output import Rows
+from .run import Run
+
+
+class Densify(GeodesicAlgorithm):
+    """Adds vertices along geodesics."""
+
+    def name(self) -> str:
+        return "densify"
+
+    def displayName(self) -> str:
+        return tr("Geodesic densify")
+
+    def tags(self) -> list[str]:
+        return tr("densify,great circle,route,curve,vertices,antimeridian,dateline").split(",")
+
+    def paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Adds vertices so that lines and polygon edges follow the shortest path over the "
+                "globe, the “great circle” route."
+            ),
+            tr(
+                "Set the maximum segment length for evenly spaced vertices. Or set a maximum "
+                "deviation, with a very large length, to add them only where the map bends the "
+                "route. With both, both hold."
+            ),
+            tr(
+                "The original vertices are kept, Z and M are interpolated by distance, and arcs "
+                "become segments. A polygon whose drawn edges would cross gets the further "
+                "vertices that keep it valid."
+            ),
+        ]
+
+    def inputs(self) -> list[define.Parameter]:
+        return [
+            define.source("INPUT", tr("Input layer"), define.LINES, define.POLYGONS),
+            define.max_length(),
+            define.explained(
+                define.metres("MAX_DEVIATION", tr("Maximum deviation")),
+                tr(
+                    "How far a segment, drawn in the layer's CRS, may be from the geodesic. Metres."
+                ),
+            ),
+            define.split(),
+        ]
+
+    def output(self) -> tuple[str, QgsProcessing.SourceType]:
+        return tr("Densified"), define.ANY_GEOMETRY
+
+    def plan(self, run: Run) -> Job:
+        return redraw(run, replace(run.pen(), max_deviation=run.optional_length("MAX_DEVIATION")))
+
+
+def redraw(run: Run, pen: Pen) -> Job:
+    """Plan to replace each geometry by its drawing."""
+    frame = run.frame()
+
+    def process(batch: Batch) -> list[Rows]:
+        return Rows.each(len(batch.blobs), geometries=draw(Shapes.read(frame, batch.blobs), pen))
+
+    wkb_type = QgsWkbTypes.linearType(run.input.wkbType())
+    return Job(process, wkb_type=QgsWkbTypes.multiType(wkb_type) if pen.split else wkb_type)

@@ -1,0 +1,105 @@
+"""The algorithm ``geodesic:destination``."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from qgis.core import QgsProcessing, QgsWkbTypes
+
+from ..bridge import wkb
+from ..bridge.compat import make_field
+from ..bridge.drawing import Pen, draw
+from ..bridge.shapes import Shapes
+from ..core import solve_direct
+from ..core.densify import rays
+from ..core.errors import blaming
+from ..core.geodesic import headings
+from ..core.paths import Role
+from ..core.text import tr
+from . import parameters as define
+from .algorithm import GeodesicAlgorithm
+from .batches import Batch, Job
+from .columns import extra_columns, extra_fields
+from .output import Rows
+from .run import Run
+
+
+class Destination(GeodesicAlgorithm):
+    """Solves the direct problem from each point."""
+
+    def name(self) -> str:
+        return "destination"
+
+    def displayName(self) -> str:
+        return tr("Geodesic destination")
+
+    def tags(self) -> list[str]:
+        return tr("destination,direct,azimuth,bearing,range,project,offset,radial").split(",")
+
+    def paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Finds where you arrive from each point, setting off on an azimuth and going "
+                "straight ahead for a distance."
+            ),
+            tr(
+                "Type an azimuth, in degrees clockwise from north, and a distance, or take either "
+                "from a field with the button beside it. A negative distance goes backwards, and "
+                "any distance works, round the globe too."
+            ),
+            tr(
+                "Writes the end points, or the lines to them, with the heading on arrival "
+                "(azimuth2). Each point of a multipoint gets a feature of its own."
+            ),
+        ]
+
+    def inputs(self) -> list[define.Parameter]:
+        return [
+            define.source("INPUT", tr("Start points"), define.POINTS),
+            define.data_defined("AZIMUTH", tr("Azimuth (degrees from north)"), 90),
+            define.data_defined("DISTANCE", tr("Distance"), 10_000),
+            define.distance_unit(),
+            define.switch("LINES", tr("Write lines instead of end points")),
+            define.max_length(advanced=True),
+            define.split(advanced=True),
+            define.extras(),
+        ]
+
+    def output(self) -> tuple[str, QgsProcessing.SourceType]:
+        return tr("Destinations"), define.ANY_GEOMETRY
+
+    def plan(self, run: Run) -> Job:
+        frame, unit, pen = run.frame(), run.distance_unit(), run.pen()
+        read_azimuths, read_distances = run.per_feature("AZIMUTH"), run.per_feature("DISTANCE")
+        as_lines, extras = run.flag("LINES"), run.flag("EXTRAS")
+        shape = wkb.LINE if as_lines else wkb.POINT
+
+        def process(batch: Batch) -> list[Rows]:
+            shapes = Shapes.read(frame, batch.blobs)
+            shapes = shapes.only(
+                shapes.paths.roles == Role.POINT, tr("it has no point to start from.")
+            )
+            owners = shapes.paths.owners
+            azimuths = read_azimuths(batch.features)[owners]
+            distances = read_distances(batch.features)[owners] * unit
+            starts = replace(shapes.paths, owners=np.arange(len(owners)))
+            line = solve_direct(starts.lons, starts.lats, azimuths, distances, frame.ellipsoid)
+            shapes = replace(shapes, types=wkb.reshaped(shapes.types[owners], shape))
+            with blaming(owners):
+                if as_lines:
+                    paths = rays(frame.ellipsoid, starts, azimuths, distances, pen.max_length)
+                    geometries = draw(replace(shapes, paths=paths), Pen(split=pen.split))
+                else:
+                    ends = replace(shapes, paths=starts.moved(line.lon2, line.lat2))
+                    geometries = list(ends.geometries())
+            columns = [headings(line)[1], *(extra_columns(line, unit) if extras else ())]
+            return [Rows(owners, columns, geometries)]
+
+        source_type = run.input.wkbType()
+        return Job(
+            process,
+            [make_field("azimuth2"), *(extra_fields() if extras else ())],
+            wkb.layer_type(shape, wkb.dimensions(source_type), multi=as_lines and pen.split),
+            one_to_many=QgsWkbTypes.flatType(source_type) != QgsWkbTypes.Type.Point,
+        )

@@ -1,0 +1,60 @@
+"""The algorithm ``geodesic:length``."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessing
+
+from ..bridge.compat import make_field
+from ..bridge.measures import Edges, lengths_and_azimuths
+from ..bridge.shapes import Shapes
+from ..core.text import tr
+from . import parameters as define
+from .algorithm import GeodesicAlgorithm
+from .batches import Batch, Job
+from .output import Rows
+from .run import Run
+
+
+class Length(GeodesicAlgorithm):
+    """Adds the length and the end headings of lines."""
+
+    def name(self) -> str:
+        return "length"
+
+    def displayName(self) -> str:
+        return tr("Geodesic length and azimuths")
+
+    def tags(self) -> list[str]:
+        return tr("length,line,ellipsoid,measure,azimuth,bearing,heading").split(",")
+
+    def paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Adds the true length (geo_length) of each line, and its heading at the start "
+                "(azimuth1) and at the end (azimuth2)."
+            ),
+            tr(
+                "Choose a line layer in any CRS, and the unit. The parts of a line are added up. "
+                "Azimuths are degrees clockwise from north, from 0 to 360, and NULL where there "
+                "is no length."
+            ),
+        ]
+
+    def inputs(self) -> list[define.Parameter]:
+        return [
+            define.source("INPUT", tr("Input layer"), define.LINES),
+            define.distance_unit(),
+            define.edges(),
+        ]
+
+    def output(self) -> tuple[str, QgsProcessing.SourceType]:
+        return tr("With length"), define.LINES
+
+    def plan(self, run: Run) -> Job:
+        frame, unit, edges = run.frame(), run.distance_unit(), Edges(run.choice("EDGES"))
+
+        def process(batch: Batch) -> list[Rows]:
+            lengths, *azimuths = lengths_and_azimuths(Shapes.read(frame, batch.blobs), edges)
+            return Rows.each(len(lengths), lengths / unit, *azimuths)
+
+        return Job(process, [make_field(name) for name in ("geo_length", "azimuth1", "azimuth2")])

@@ -1,0 +1,182 @@
+"""An algorithm's output layer: its fields, its features, and proof that they were written."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import count, islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureSink,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ..core.blocks import blocks
+from ..core.elementary import Array
+from ..core.text import tr
+from .run import Run
+
+if TYPE_CHECKING:
+    from .batches import Job
+
+# Formats that hold exactly the features they were given, so that they can be counted.
+_COUNTABLE = (".gpkg", ".shp", ".geojson", ".csv")
+
+
+class Rows(NamedTuple):
+    """Output rows. NaN in a column of floats is NULL."""
+
+    owners: Array
+    """The feature of the batch that each row comes from, ascending."""
+    columns: Sequence[Array] = ()
+    geometries: Iterable[QgsGeometry] | None = None
+
+    @classmethod
+    def each(cls, size: int, *columns: Array, geometries: Any = None) -> list[Rows]:
+        """Return one row for each feature of a batch."""
+        return [cls(np.arange(size), columns, geometries)]
+
+
+class Output:
+    """The sink of a run."""
+
+    def __init__(self, run: Run, job: Job) -> None:
+        """Create the layer."""
+        self._run, self._job, self._written = run, job, 0
+        fields = QgsFields() if job.keys else QgsFields(run.input.fields())
+        self._kept = len(fields)
+        for field in job.fields:
+            fields.append(_with_free_name(field, fields))
+        self._width = len(fields)
+        self._wkb_type = run.input.wkbType() if job.wkb_type is None else job.wkb_type
+        crs = run.input.sourceCrs() if job.crs is None else job.crs
+        _refuse_to_overwrite_input(run)
+        flags = QgsFeatureSink.SinkFlags()
+        if job.one_to_many:
+            flags |= QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
+        self._sink, self.destination = run.algorithm.parameterAsSink(
+            run.parameters, "OUTPUT", run.context, fields, self._wkb_type, crs, flags
+        )
+        if self._sink is None:
+            raise QgsProcessingException(run.algorithm.invalidSinkError(run.parameters, "OUTPUT"))
+        # QGIS makes a temporary layer of collections without its CRS.
+        if temporary := run.context.temporaryLayerStore().mapLayer(self.destination):
+            temporary.setCrs(crs)
+
+    def write(self, inputs: list[QgsFeature], rows: Rows, passed_on: list[int]) -> None:
+        """Write rows, and between them, in order, the inputs that are passed on."""
+        features = self._features(inputs, rows)
+        done = 0
+        stops = np.searchsorted(rows.owners, passed_on).tolist()
+        for stop, index in zip([*stops, len(rows.owners)], [*passed_on, None]):
+            for block in blocks(stop - done, 2048):
+                self.add(list(islice(features, block.stop - block.start)))
+            if index is not None:
+                self.add([self.untouched(inputs[index])])
+            done = stop
+
+    def untouched(self, feature: QgsFeature) -> QgsFeature:
+        """Return a feature with NULL in the new fields, and its geometry if that fits."""
+        result = QgsFeature(feature)
+        if self._job.keys:
+            result.setAttributes(self._job.keys(feature))
+        result.resizeAttributes(self._width)
+        if self._job.wkb_type is not None:
+            geometry = feature.geometry()
+            family = QgsWkbTypes.geometryType(self._wkb_type)
+            fits = family in (geometry.type(), QgsWkbTypes.GeometryType.UnknownGeometry)
+            if fits and QgsWkbTypes.isMultiType(self._wkb_type):
+                geometry.convertToMultiType()
+            result.setGeometry(geometry if fits and self._job.crs is None else QgsGeometry())
+        return result
+
+    def add(self, features: list[QgsFeature]) -> None:
+        """Write finished features."""
+        if features and not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
+            self._raise_write_error(self._sink.lastError())
+        self._written += len(features)
+
+    def close(self) -> None:
+        """Finish the layer. Some drivers report a full disk to nobody, so a file is read back."""
+        if not self._sink.flushBuffer():
+            self._raise_write_error(self._sink.lastError())
+        self.release()
+        if self._written and Path(self.destination).suffix.lower() in _COUNTABLE:
+            options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
+            options.skipCrsValidation = True
+            found = max(QgsVectorLayer(self.destination, "", "ogr", options).featureCount(), 0)
+            if found < self._written:
+                cause = tr("only {found} of {count} features can be read back")
+                self._raise_write_error(cause.format(found=found, count=self._written))
+
+    def release(self) -> None:
+        """Let go of the sink, which closes its file."""
+        self._sink = None
+
+    def _features(self, inputs: list[QgsFeature], rows: Rows) -> Iterator[QgsFeature]:
+        keys, copy = self._job.keys, self._job.one_to_many
+        geometries = None if rows.geometries is None else iter(rows.geometries)
+        for block in blocks(len(rows.owners)):
+            owners = rows.owners[block].tolist()
+            columns = [_values(column[block]) for column in rows.columns]
+            if keys:
+                leading = {owner: keys(inputs[owner]) for owner in set(owners)}
+                features = [QgsFeature() for _ in owners]
+                for feature, owner, values in zip(features, owners, zip(*columns)):
+                    feature.setAttributes([*leading[owner], *values])
+            else:
+                features = [QgsFeature(inputs[i]) if copy else inputs[i] for i in owners]
+                # The attributes that are kept never leave C++, which is quick and exact.
+                for feature in features:
+                    feature.resizeAttributes(self._width)
+                for index, column in enumerate(columns, self._kept):
+                    for feature, value in zip(features, column):
+                        feature.setAttribute(index, value)
+            if geometries:
+                for feature, geometry in zip(features, geometries):
+                    feature.setGeometry(geometry)
+            yield from features
+
+    def _raise_write_error(self, cause: str) -> None:
+        raise QgsProcessingException(
+            tr(
+                "Could not write {destination}, which is incomplete: {cause}. "
+                "Check the free disk space, or choose another file or format."
+            ).format(destination=self.destination, cause=cause.rstrip("."))
+        )
+
+
+def _values(column: Array) -> list:
+    if column.dtype == float and np.isnan(column).any():
+        return np.where(np.isnan(column), None, column).tolist()
+    return column.tolist()
+
+
+def _with_free_name(field: QgsField, fields: QgsFields) -> QgsField:
+    taken = {name.lower() for name in fields.names()}
+    names = (field.name() + (f"_{n}" if n > 1 else "") for n in count(1))
+    renamed = QgsField(field)
+    renamed.setName(next(name for name in names if name.lower() not in taken))
+    return renamed
+
+
+def _refuse_to_overwrite_input(run: Run) -> None:
+    """Stop before creating the output empties a file that is still to be read."""
+    asked = run.parameters.get("OUTPUT")
+    target = Path(str(asked.sink.staticValue() if hasattr(asked, "sink") else asked))
+    for name in ("INPUT", "TARGET"):
+        if run.algorithm.parameterDefinition(name) and (layer := run.layer(name)):
+            path = Path(layer.source().split("|")[0])
+            with suppress(OSError):  # One of the two is not a file.
+                if path.samefile(target):
+                    message = tr("The output would replace the input file {path}. Choose another.")
+                    raise QgsProcessingException(message.format(path=path))

@@ -1,0 +1,192 @@
+"""Which targets go with which input points, for ``geodesic:distance``."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeature, QgsField, QgsProcessingException, QgsProcessingFeatureSource
+
+from ..bridge.compat import is_null, make_field
+from ..bridge.crs import CrsError
+from ..bridge.datum import Transfer
+from ..bridge.frame import Frame, frame_of
+from ..bridge.shapes import Shapes
+from ..core import solve_inverse
+from ..core.blocks import blocks, checkpoint, expand
+from ..core.elementary import Array
+from ..core.errors import reject, salvage
+from ..core.nearest import NeighbourIndex, rank_within
+from ..core.paths import ADDED, SOURCE, Paths, offsets_of
+from ..core.text import tr
+from .batches import Batch, read_batches
+from .run import Run
+
+MAX_PAIRS = 200_000_000
+_PAIRS_AT_ONCE = 32_768
+
+
+class Ids:
+    """What names the features of a layer: a field, or else their feature ids."""
+
+    def __init__(self, run: Run, parameter: str, source: QgsProcessingFeatureSource) -> None:
+        """Read the parameter that chooses the field."""
+        self._index = run.column(parameter, source)
+        self._field = make_field("", int) if self._index is None else source.fields()[self._index]
+
+    def field(self, name: str) -> QgsField:
+        """Return an output field for the ids, free of the constraints of the original."""
+        old = self._field
+        return QgsField(name, old.type(), old.typeName(), old.length(), old.precision())
+
+    def of(self, feature: QgsFeature) -> Any:
+        """Return a feature's id."""
+        return feature.id() if self._index is None else feature.attribute(self._index)
+
+
+class Pairing:
+    """The target points, in the input's frame, and the rules that choose among them."""
+
+    def __init__(self, run: Run, frame: Frame, input_ids: Ids) -> None:
+        """Read the targets, and refuse a job that would have too many pairs."""
+        self._run, self._frame, self._input_ids = run, frame, input_ids
+        self.source = run.source("TARGET")
+        self._nearest = int(run.number("NEAREST"))
+        self._reach = run.optional_length("MAX_DISTANCE") or math.inf
+        self._same_layer = _is_same_layer(run)
+        self._paired = 0
+        self._read_targets()
+
+        self._groups = _group(self.ids) if run.flag("MATCH") else None
+        self._index = None
+        count = len(self.ids)
+        if self._groups is not None:
+            inputs = read_batches(run.input, 100_000, with_geometry=False)
+            self._check(sum(int(self._candidates(b.features)[1].sum()) for b in inputs))
+            return
+        if self._reach == math.inf:
+            self._check(run.input.featureCount() * min(self._nearest or count, count))
+        if count and (self._nearest or self._reach < math.inf):
+            wanted = self._nearest and self._nearest + self._same_layer
+            self._index = NeighbourIndex(frame.ellipsoid, *self.table[:2], wanted, self._reach)
+
+    def pairs(self, features: list[QgsFeature], points: Paths) -> Iterator[tuple[Array, Array]]:
+        """Yield indexes of input points and of their targets, point by point."""
+        fids = np.array([feature.id() for feature in features])
+        found = (
+            self._index.search(points.lons, points.lats)
+            if self._index
+            else self._list(features, points)
+        )
+        for owners, targets in found:
+            if self._same_layer:
+                other = fids[owners] != self._fids[targets]
+                owners, targets = owners[other], targets[other]
+            if self._nearest:
+                chosen = rank_within(owners) < self._nearest
+                owners, targets = owners[chosen], targets[chosen]
+            self._paired += len(owners)
+            self._check(self._paired)
+            for rows in blocks(len(owners), _PAIRS_AT_ONCE):
+                yield owners[rows], targets[rows]
+
+    def _candidates(self, features: list[QgsFeature]) -> tuple[list[Array], Array]:
+        """Return the targets that each feature may be paired with, and how many they are."""
+        if self._groups is None:
+            lists = [np.arange(len(self.ids))] * len(features)
+        else:
+            keys = (_match_key(self._input_ids.of(feature)) for feature in features)
+            lists = [self._groups.get(key, np.empty(0, dtype=int)) for key in keys]
+        return lists, np.array([len(targets) for targets in lists])
+
+    def _list(self, features: list[QgsFeature], points: Paths) -> Iterator[tuple[Array, Array]]:
+        """Go through all candidates, ranking them if only some are wanted."""
+        lists, counts = self._candidates(features)
+        starts = np.unique(offsets_of(counts)[:-1] // _PAIRS_AT_ONCE, return_index=True)[1]
+        for start, stop in zip(starts, [*starts[1:], len(lists)]):
+            checkpoint()
+            owners, targets = (
+                start + expand(counts[start:stop])[0],
+                np.concatenate(lists[start:stop]),
+            )
+            if self._nearest or self._reach < math.inf:
+                ends = *points.table[:2, owners], *self.table[:2, targets]
+                distances = solve_inverse(*ends, self._frame.ellipsoid).distance
+                order = np.lexsort((distances, owners))
+                order = order[distances[order] <= self._reach]
+                owners, targets = owners[order], targets[order]
+            yield owners, targets
+
+    def _read_targets(self) -> None:
+        run = self._run
+        try:
+            frame = frame_of(self.source.sourceCrs())
+        except CrsError as error:
+            raise CrsError(f"{self.source.sourceName()}: {error}") from error
+        transfer = Transfer(frame, self._frame, run.context.transformContext())
+        if transfer.shift:
+            run.remark(tr("The targets are on another datum, and were transformed to the input's."))
+        names = Ids(run, "TARGET_FIELD", self.source)
+        self.id_field = names.field("target_id")
+        tables, ids, fids = [np.empty((5, 0))], [], []
+        for batch in read_batches(self.source, 100_000):
+            for features, table in _locate_targets(run, frame, transfer, batch):
+                tables.append(table)
+                ids += [names.of(feature) for feature in features]
+                fids += [feature.id() for feature in features]
+        self.table = np.hstack(tables)
+        """The targets, as in ``Paths.table``, always with rows for Z and M."""
+        self.ids = np.fromiter(ids, dtype=object, count=len(ids))
+        self._fids = np.array(fids, dtype=np.int64)
+
+    def _check(self, pairs: int) -> None:
+        if pairs > MAX_PAIRS:
+            raise QgsProcessingException(
+                tr(
+                    "That is at least {pairs:,} pairs, and the limit is {limit:,} (200 million). "
+                    "Lower the number of nearest targets (NEAREST) "
+                    "or the maximum distance (MAX_DISTANCE)."
+                ).format(pairs=pairs, limit=MAX_PAIRS)
+            )
+
+
+def _locate_targets(
+    run: Run, frame: Frame, transfer: Transfer, batch: Batch
+) -> Iterator[tuple[list[QgsFeature], Array]]:
+    def work(indexes: Array) -> Array:
+        paths = Shapes.read(frame, batch.take(indexes).blobs).single_points().paths
+        table = np.full((5, len(paths)), np.nan)
+        table[: len(paths.table)] = paths.table
+        table[:2], table[SOURCE] = transfer(paths.lons, paths.lats), ADDED
+        reject(np.flatnonzero(np.isnan(table[0])), tr("it has no place on the input's datum."))
+        return table
+
+    def report(index: int, cause: str) -> None:
+        run.fail(tr("Target feature {id}").format(id=batch.features[index].id()), cause)
+
+    for indexes, table in salvage(work, np.flatnonzero(list(map(len, batch.blobs))), report):
+        yield batch.take(indexes).features, table
+
+
+def _is_same_layer(run: Run) -> bool:
+    first, second = run.layer("INPUT"), run.layer("TARGET")
+    if first is None or second is None or first.id() == second.id():
+        return first is not None and second is not None
+    return first.providerType() != "memory" and first.source() == second.source()
+
+
+def _match_key(value: Any) -> Hashable:
+    """Make 7, 7.0 and "7" equal, as they look in a table. NULL equals nothing."""
+    if is_null(value):
+        return None
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def _group(ids: Array) -> dict[Hashable, Array]:
+    groups = defaultdict(list)
+    for index, value in enumerate(ids):
+        groups[_match_key(value)].append(index)
+    return {key: np.array(members) for key, members in groups.items() if key is not None}

@@ -1,0 +1,129 @@
+"""The parameters that several algorithms share."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterDistance,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterNumber,
+    QgsPropertyDefinition,
+    QgsUnitTypes,
+)
+
+from ..core.text import tr
+from ..core.units import distance_units
+
+Parameter = QgsProcessingParameterDefinition
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
+TABLE = QgsProcessing.SourceType.TypeVector
+
+
+def explained(parameter: Parameter, help_text: str, *, advanced: bool = False) -> Parameter:
+    """Give a parameter its help, and perhaps put it among the advanced ones."""
+    parameter.setHelp(help_text)
+    if advanced:
+        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+    return parameter
+
+
+def source(name: str, label: str, *kinds: QgsProcessing.SourceType) -> Parameter:
+    """Define an input layer."""
+    return QgsProcessingParameterFeatureSource(name, label, list(kinds))
+
+
+def choice(name: str, label: str, options: list[str]) -> Parameter:
+    """Define an enum whose default is its first option."""
+    return QgsProcessingParameterEnum(name, label, options, defaultValue=0)
+
+
+def switch(name: str, label: str, *, default: bool = False) -> Parameter:
+    """Define a check box."""
+    return QgsProcessingParameterBoolean(name, label, defaultValue=default)
+
+
+def metres(name: str, label: str, default: float | None = None) -> Parameter:
+    """Define a length on the ground, which is optional if it has no default."""
+    parameter = QgsProcessingParameterDistance(name, label, default, optional=default is None)
+    parameter.setDefaultUnit(QgsUnitTypes.DistanceUnit.DistanceMeters)
+    parameter.setMinimum(0)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
+    return parameter
+
+
+def data_defined(name: str, label: str, default: float) -> Parameter:
+    """Define a number that may come from a field or an expression."""
+    double = QgsProcessingParameterNumber.Type.Double
+    parameter = QgsProcessingParameterNumber(name, label, double, default)
+    parameter.setIsDynamic(True)
+    parameter.setDynamicLayerParameterName("INPUT")
+    template = QgsPropertyDefinition.StandardPropertyTemplate.Double
+    parameter.setDynamicPropertyDefinition(QgsPropertyDefinition(name, label, template))
+    return parameter
+
+
+def ellipsoid() -> Parameter:
+    """Define ELLIPSOID."""
+    return explained(
+        QgsProcessingParameterCrs("ELLIPSOID", tr("Use the ellipsoid of this CRS"), optional=True),
+        tr("Left empty, it is the ellipsoid of the layer's own CRS, never the project's."),
+        advanced=True,
+    )
+
+
+def distance_unit() -> Parameter:
+    """Define DISTANCE_UNIT."""
+    return choice("DISTANCE_UNIT", tr("Distance unit"), [unit.name for unit in distance_units()])
+
+
+def edges() -> Parameter:
+    """Define EDGES."""
+    return explained(
+        choice("EDGES", tr("Edges"), [tr("Geodesics"), tr("Straight, as drawn")]),
+        tr(
+            "What joins two vertices: the shortest path, or the straight line in the layer's CRS. "
+            "Choose the second for grid cells and borders that follow a parallel."
+        ),
+    )
+
+
+def max_length(*, advanced: bool = False) -> Parameter:
+    """Define MAX_LENGTH."""
+    return explained(
+        metres("MAX_LENGTH", tr("Maximum segment length"), 50_000),
+        tr("Each edge is divided evenly into segments no longer than this. Metres."),
+        advanced=advanced,
+    )
+
+
+def split(*, advanced: bool = False) -> Parameter:
+    """Define SPLIT."""
+    return explained(
+        switch("SPLIT", tr("Split at the antimeridian"), default=True),
+        tr(
+            "Cut at the seam of the map, and write multipart geometry. "
+            "When off, longitudes run on past ±180°."
+        ),
+        advanced=advanced,
+    )
+
+
+def extras() -> Parameter:
+    """Define EXTRAS."""
+    return explained(
+        switch("EXTRAS", tr("Add arc, reduced length, scales and area")),
+        tr(
+            "Adds arc (σ12, degrees), red_length (m12, in the distance unit), scale12 and scale21 "
+            "(M12, M21) and area_under (S12, m²). Between two given points it also adds paths, "
+            "the number of shortest paths: 1, 2, or 0 for infinitely many."
+        ),
+        advanced=True,
+    )

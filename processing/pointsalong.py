@@ -1,0 +1,83 @@
+"""The algorithm ``geodesic:pointsalong``."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from qgis.core import QgsProcessing
+
+from ..bridge import wkb
+from ..bridge.compat import make_field
+from ..bridge.shapes import Shapes
+from ..core.elementary import compass
+from ..core.errors import blaming
+from ..core.paths import Role
+from ..core.stations import stations
+from ..core.text import tr
+from . import parameters as define
+from .algorithm import GeodesicAlgorithm
+from .batches import Batch, Job
+from .output import Rows
+from .run import Run, positive
+
+
+class PointsAlong(GeodesicAlgorithm):
+    """Places points at an interval along lines and boundaries."""
+
+    def name(self) -> str:
+        return "pointsalong"
+
+    def displayName(self) -> str:
+        return tr("Geodesic points along")
+
+    def tags(self) -> list[str]:
+        return tr("points,along,interval,chainage,waypoints,stations,sample").split(",")
+
+    def paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Places points at a true interval along lines and polygon boundaries, beginning "
+                "at the start."
+            ),
+            tr(
+                "Each point has its running distance (distance) and the heading there (azimuth). "
+                "The distance runs on through the parts and rings of a feature, and the end gets "
+                "a point only if it falls on the interval. Z and M are interpolated."
+            ),
+        ]
+
+    def inputs(self) -> list[define.Parameter]:
+        return [
+            define.source("INPUT", tr("Input layer"), define.LINES, define.POLYGONS),
+            define.data_defined("DISTANCE", tr("Interval"), 10_000),
+            define.distance_unit(),
+        ]
+
+    def output(self) -> tuple[str, QgsProcessing.SourceType]:
+        return tr("Points along"), define.POINTS
+
+    def plan(self, run: Run) -> Job:
+        frame, unit = run.frame(), run.distance_unit()
+        read_intervals = run.per_feature("DISTANCE", positive())
+
+        def process(batch: Batch) -> list[Rows]:
+            shapes = Shapes.read(frame, batch.blobs)
+            shapes = shapes.only(shapes.paths.roles != Role.POINT, tr("it has no line to follow."))
+            intervals = read_intervals(batch.features)
+            points, ranks, azimuths = stations(frame.ellipsoid, shapes.paths, intervals * unit)
+            owners = points.owners
+            types = wkb.reshaped(shapes.types[owners], wkb.POINT)
+            each = replace(
+                shapes, paths=replace(points, owners=np.arange(len(owners))), types=types
+            )
+            with blaming(owners):
+                geometries = each.geometries()
+            return [Rows(owners, [ranks * intervals[owners], compass(azimuths)], geometries)]
+
+        return Job(
+            process,
+            [make_field("distance"), make_field("azimuth")],
+            wkb.layer_type(wkb.POINT, wkb.dimensions(run.input.wkbType())),
+            one_to_many=True,
+        )

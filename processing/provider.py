@@ -1,0 +1,55 @@
+"""The provider that puts the algorithms in the toolbox."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..bridge.assets import icon_path
+from ..core.text import tr
+from .area import Area
+from .buffer import Buffer
+from .densify import Densify
+from .destination import Destination
+from .distance import Distance
+from .length import Length
+from .pointsalong import PointsAlong
+from .splitantimeridian import SplitAntimeridian
+from .xytoline import XyToLine
+
+ALGORITHMS = (
+    Area,
+    Length,
+    Densify,
+    Distance,
+    SplitAntimeridian,
+    XyToLine,
+    Destination,
+    PointsAlong,
+    Buffer,
+)
+
+
+class GeodesicProvider(QgsProcessingProvider):
+    """The provider ``geodesic``."""
+
+    def id(self) -> str:
+        """Return the prefix of the algorithms' ids."""
+        return "geodesic"
+
+    def name(self) -> str:
+        """Return the name in the toolbox."""
+        return tr("Geodesic Tools")
+
+    def icon(self) -> QIcon:
+        """Return the icon."""
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        """Return the icon's file."""
+        return icon_path("geodesic")
+
+    def loadAlgorithms(self) -> None:
+        """Add the algorithms."""
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,224 @@
+"""One run of an algorithm: its parameter values, and its log."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingParameters,
+    QgsVectorLayer,
+)
+
+from ..bridge.compat import is_null
+from ..bridge.crs import CrsError, describe
+from ..bridge.drawing import Pen
+from ..bridge.frame import Frame, frame_of
+from ..core.elementary import Array
+from ..core.errors import RejectedError
+from ..core.parsing import as_number
+from ..core.text import tr
+from ..core.units import Unit, distance_units
+
+_MOST_WARNINGS = 20
+
+Rule = tuple[Callable[[float], bool], str]
+"""A test that a finite number must pass, and what it asks for in words."""
+
+
+def positive() -> Rule:
+    """Return the rule for lengths."""
+    return lambda value: value > 0, tr("a number above 0")
+
+
+class Run:
+    """All the state of one run, so that an algorithm object has none."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        """Open the input layer."""
+        self.algorithm, self.parameters = algorithm, parameters
+        self.context, self.feedback = context, feedback
+        self.input = self.source("INPUT")
+        self.failed = 0
+        self._remarks: set[str] = set()
+
+    def source(self, name: str) -> QgsProcessingFeatureSource:
+        """Open a layer."""
+        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+        if source is None:
+            raise QgsProcessingException(self.algorithm.invalidSourceError(self.parameters, name))
+        return source
+
+    def layer(self, name: str) -> QgsVectorLayer | None:
+        """Return the layer behind a source, whatever part of it is selected."""
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        return self.algorithm.parameterAsVectorLayer({name: value}, name, self.context)
+
+    def flag(self, name: str) -> bool:
+        """Read a check box."""
+        return self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
+
+    def choice(self, name: str) -> int:
+        """Read an enum."""
+        return self.algorithm.parameterAsEnum(self.parameters, name, self.context)
+
+    def crs(self, name: str) -> QgsCoordinateReferenceSystem:
+        """Read a CRS."""
+        return self.algorithm.parameterAsCrs(self.parameters, name, self.context)
+
+    def column(self, name: str, source: QgsProcessingFeatureSource) -> int | None:
+        """Return the index of a chosen field, if one is chosen."""
+        field = self.algorithm.parameterAsString(self.parameters, name, self.context)
+        if not field:
+            return None
+        index = source.fields().lookupField(field)
+        if index < 0:
+            raise QgsProcessingException(
+                tr(
+                    "{parameter}: there is no column “{field}”. The columns are: {columns}. "
+                    "If those look wrong, check the file's delimiter, encoding and header row."
+                ).format(
+                    parameter=self._label(name),
+                    field=field,
+                    columns=", ".join(f"“{n}”" for n in source.fields().names()),
+                )
+            )
+        return index
+
+    def number(self, name: str, rule: Rule | None = None) -> float:
+        """Read a number that is the same for all features."""
+        value = self.algorithm.parameterAsDouble(self.parameters, name, self.context)
+        if complaint := self._complaint(name, value, rule):
+            raise QgsProcessingException(complaint)
+        return value
+
+    def optional_length(self, name: str) -> float | None:
+        """Read a length in metres that may be left empty."""
+        return self.number(name, positive()) if self._is_given(name) else None
+
+    def per_feature(
+        self, name: str, rule: Rule | None = None
+    ) -> Callable[[Sequence[QgsFeature]], Array]:
+        """Return a reader of a number that may be data-defined. It rejects bad values."""
+        if not QgsProcessingParameters.isDynamic(self.parameters, name):
+            fixed = self.number(name, rule)
+            return lambda features: np.full(len(features), fixed)
+        definition = self.parameters[name]
+        scope = self.algorithm.createExpressionContext(self.parameters, self.context, self.input)
+        known = not definition.field() or self.input.fields().lookupField(definition.field()) >= 0
+        if not (known and definition.prepare(scope)):
+            raise QgsProcessingException(
+                tr(
+                    "{parameter}: “{expression}” cannot be evaluated. Check its field names."
+                ).format(parameter=self._label(name), expression=definition.asExpression())
+            )
+
+        def read(features: Sequence[QgsFeature]) -> Array:
+            values, causes = [], {}
+            for index, feature in enumerate(features):
+                scope.setFeature(feature)
+                value = definition.value(scope)[0]
+                if complaint := self._complaint(name, value, rule):
+                    causes[index] = complaint
+                values.append(as_number(value))
+            if causes:
+                raise RejectedError(causes)
+            return np.array(values, dtype=float)
+
+        return read
+
+    def unit(self, name: str, units: list[Unit]) -> float:
+        """Read a unit, name it in the log, and return its size."""
+        unit = units[self.choice(name)]
+        self.feedback.pushInfo(
+            f"{self.algorithm.parameterDefinition(name).description()}: {unit.name}"
+        )
+        return unit.size
+
+    def distance_unit(self) -> float:
+        """Read DISTANCE_UNIT, and return its size in metres."""
+        return self.unit("DISTANCE_UNIT", distance_units())
+
+    def pen(self) -> Pen:
+        """Read MAX_LENGTH and SPLIT."""
+        return Pen(self.number("MAX_LENGTH", positive()), split=self.flag("SPLIT"))
+
+    def frame(self, crs: QgsCoordinateReferenceSystem | None = None) -> Frame:
+        """Return the frame of the input's CRS, or another, on the ellipsoid that the log names."""
+        crs = self.input.sourceCrs() if crs is None else crs
+        try:
+            chosen = describe(crs)
+        except CrsError as error:
+            raise QgsProcessingException(f"{self.input.sourceName()}: {error}") from error
+        if self._is_given("ELLIPSOID") and self.crs("ELLIPSOID").isValid():
+            chosen = describe(self.crs("ELLIPSOID"), any_axes=True)
+        elif self._is_given("ELLIPSOID") and isinstance(self.parameters["ELLIPSOID"], str):
+            raise QgsProcessingException(
+                tr(
+                    "{parameter} is not a known CRS. Give one such as EPSG:4326, or leave it empty."
+                ).format(parameter=self._label("ELLIPSOID"))
+            )
+        shape = chosen.ellipsoid
+        self.feedback.pushInfo(
+            tr("Ellipsoid: {name} (a = {a:.3f} m, b = {b:.3f} m)").format(
+                name=chosen.ellipsoid_name, a=shape.a, b=shape.b
+            )
+        )
+        return frame_of(crs, shape, self.remark)
+
+    def remark(self, text: str) -> None:
+        """Warn of something, once."""
+        if text not in self._remarks:
+            self._remarks.add(text)
+            self.feedback.pushWarning(text)
+
+    def fail(self, subject: str, cause: str) -> None:
+        """Count a failure, and report it unless many have been."""
+        self.failed += 1
+        if self.failed <= _MOST_WARNINGS:
+            self.feedback.pushWarning(f"{subject}: {cause}")
+
+    def report_failures(self) -> None:
+        """Close the log with the number of failures."""
+        if self.failed > _MOST_WARNINGS:
+            self.feedback.pushWarning(
+                tr("… and {more} more: {count} features failed in all.").format(
+                    more=self.failed - _MOST_WARNINGS, count=self.failed
+                )
+            )
+
+    def _is_given(self, name: str) -> bool:
+        value = self.parameters.get(name)
+        return not is_null(value) and value != ""
+
+    def _label(self, name: str) -> str:
+        return f"{self.algorithm.parameterDefinition(name).description()} ({name})"
+
+    def _complaint(self, name: str, value: Any, rule: Rule | None) -> str:
+        passes, wanted = rule or (math.isfinite, tr("a number"))
+        number = as_number(value)
+        if number is not None and passes(number):
+            return ""
+        return tr("{parameter} must be {wanted}, not {value}.").format(
+            parameter=self._label(name),
+            wanted=wanted,
+            value="NULL" if is_null(value) else f"“{value}”",
+        )

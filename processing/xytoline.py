@@ -1,0 +1,102 @@
+"""The algorithm ``geodesic:xytoline``."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsProcessing, QgsProcessingParameterCrs, QgsProcessingParameterField
+
+from ..bridge import wkb
+from ..bridge.drawing import draw
+from ..bridge.shapes import Shapes
+from ..core import solve_inverse
+from ..core.paths import Paths, Role
+from ..core.text import tr
+from . import parameters as define
+from .algorithm import GeodesicAlgorithm
+from .batches import Batch, Job
+from .cells import CoordinateReader
+from .columns import inverse_columns, inverse_fields
+from .output import Rows
+from .run import Run
+
+_COLUMNS = ("START_X", "START_Y", "END_X", "END_Y")
+
+
+class XyToLine(GeodesicAlgorithm):
+    """Makes geodesic lines from a table of origins and destinations."""
+
+    def name(self) -> str:
+        return "xytoline"
+
+    def displayName(self) -> str:
+        return tr("Geodesic lines from a table")
+
+    def tags(self) -> list[str]:
+        return tr("xy,table,csv,spreadsheet,origin,destination,route,flight,great circle").split(
+            ","
+        )
+
+    def paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Draws the shortest route for each row of a table of origins and destinations, "
+                "with its distance and azimuths."
+            ),
+            tr(
+                "Choose the table and its four coordinate columns; X is longitude and Y is "
+                "latitude. They may hold numbers, or text such as 40,4461 or 40°26'46″N."
+            ),
+            tr(
+                "A cell that is empty, unclear or out of range fails its own row, and the log "
+                "gives the row, column, value and cause."
+            ),
+        ]
+
+    def inputs(self) -> list[define.Parameter]:
+        labels = (
+            tr("Start X (longitude)"),
+            tr("Start Y (latitude)"),
+            tr("End X (longitude)"),
+            tr("End Y (latitude)"),
+        )
+        return [
+            define.source("INPUT", tr("Input table"), define.TABLE),
+            *(
+                QgsProcessingParameterField(name, label, parentLayerParameterName="INPUT")
+                for name, label in zip(_COLUMNS, labels)
+            ),
+            # Unless it is optional, QGIS 3.22 makes scripts repeat the default.
+            QgsProcessingParameterCrs(
+                "CRS", tr("CRS of the coordinates"), "EPSG:4326", optional=True
+            ),
+            define.distance_unit(),
+            define.max_length(advanced=True),
+            define.split(advanced=True),
+            define.extras(),
+        ]
+
+    def output(self) -> tuple[str, QgsProcessing.SourceType]:
+        return tr("Geodesic lines"), define.LINES
+
+    def plan(self, run: Run) -> Job:
+        crs = run.crs("CRS")
+        frame, unit, pen, extras = (
+            run.frame(crs),
+            run.distance_unit(),
+            run.pen(),
+            run.flag("EXTRAS"),
+        )
+        reader = CoordinateReader(run, frame, _COLUMNS)
+
+        def process(batch: Batch) -> list[Rows]:
+            xs, ys = reader.read(batch.features).reshape(-1, 2).T
+            count = len(batch.features)
+            mapped = Paths.build(xs, ys, np.full(count, 2), Role.LINE)
+            shapes = Shapes.locate(frame, mapped, np.full(count, wkb.LINE))
+            ends = shapes.paths.table[:2]
+            line = solve_inverse(*ends[:, ::2], *ends[:, 1::2], frame.ellipsoid)
+            columns = inverse_columns(line, unit, extras=extras)
+            return Rows.each(count, *columns, geometries=draw(shapes, pen))
+
+        wkb_type = wkb.layer_type(wkb.LINE, multi=pen.split)
+        return Job(process, inverse_fields(extras=extras), wkb_type, crs, finish=reader.advise)

@@ -1,0 +1,1 @@
+"""The measuring tool: its model, its dock and what it does on the map."""

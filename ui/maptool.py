@@ -1,0 +1,235 @@
+"""The mouse and the keyboard on the map."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from qgis.core import QgsApplication, QgsPointLocator, QgsVectorLayer, QgsWkbTypes
+from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapToolIdentify, QgsSnapIndicator
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QKeyEvent, QKeySequence
+from qgis.PyQt.QtWidgets import QApplication
+
+from ..bridge import wkb
+from ..bridge.crs import CrsError
+from ..bridge.frame import frame_of
+from ..bridge.shapes import Shapes
+from ..core.errors import RejectedError
+from ..core.text import tr
+from .mapview import MapView
+from .measurement import Measurement
+from .sketch import Mode, Place, Sketch
+
+_REACH = 9  # pixels
+_PICKABLE = (QgsWkbTypes.GeometryType.LineGeometry, QgsWkbTypes.GeometryType.PolygonGeometry)
+
+
+class _Grab(NamedTuple):
+    """What the button went down on: a row's vertex, or else the leg that reaches it."""
+
+    row: int
+    on_vertex: bool
+    start: QPoint
+
+
+class MeasureTool(QgsMapToolIdentify):
+    """Draws a sketch, edits it once it is finished, or picks one from a layer."""
+
+    refused = pyqtSignal(str)
+    """A click did nothing; gives the reason."""
+    row_clicked = pyqtSignal(int)
+    delete_pressed = pyqtSignal()
+    picking_changed = pyqtSignal(bool)
+
+    def __init__(self, canvas: QgsMapCanvas, measurement: Measurement, view: MapView) -> None:
+        """Work on a measurement."""
+        super().__init__(canvas)
+        self._measurement, self._view = measurement, view
+        self._snap = QgsSnapIndicator(canvas)
+        self._grab: _Grab | None = None
+        self._armed = self._dragging = self.picking = False
+        self._crosshair = QgsApplication.getThemeCursor(QgsApplication.Cursor.CrossHair)
+        self.setCursor(self._crosshair)
+        measurement.changed.connect(self._let_go)
+
+    def remove(self) -> None:
+        """Delete the tool, which the canvas owns, and its snapping indicator."""
+        sip.delete(self._snap)
+        sip.delete(self)
+
+    def hint(self) -> str:
+        """Say what the user can do next."""
+        sketch = self._measurement.sketch
+        if not self._armed:
+            return tr("Press New to measure again, or the toolbar button to go on with this one.")
+        if self.picking:
+            return tr("Click a line or polygon on the map.")
+        if sketch.finished and sketch.mode == Mode.CIRCLE:
+            return tr("Drag the centre or the point on the rim. Click elsewhere to start again.")
+        if sketch.finished:
+            return tr("Drag a vertex, or drag a leg to insert one. Click elsewhere to start again.")
+        if sketch.mode == Mode.CIRCLE:
+            return tr("Click a point on the rim.") if len(sketch) else tr("Click the centre.")
+        return tr("Click to add vertices. Right-click finishes, Backspace goes back, Esc clears.")
+
+    def activate(self) -> None:
+        """Become the map's tool."""
+        self._armed = True
+        super().activate()
+
+    def set_picking(self, picking: bool) -> None:
+        """Make the next click pick a feature, or not."""
+        if picking != self.picking:
+            self.picking = picking
+            self._rest()
+            self.picking_changed.emit(picking)
+
+    def deactivate(self) -> None:
+        """Drop what follows the cursor. The measurement stays."""
+        self._armed = False
+        self.set_picking(False)
+        self._rest()
+        super().deactivate()
+
+    def canvasPressEvent(self, event: QgsMapMouseEvent) -> None:
+        """Take hold of a vertex or a leg of a finished sketch."""
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._grab = self._under(event)
+
+    def canvasMoveEvent(self, event: QgsMapMouseEvent) -> None:
+        """Show what a click, or letting go, would do."""
+        sketch = self._measurement.sketch
+        if self._grab:
+            travel = (event.originalPixelPoint() - self._grab.start).manhattanLength()
+            self._dragging |= travel >= QApplication.startDragDistance() // 2
+        if self.picking:
+            return
+        over = None if self._grab else self._under(event)
+        place = self._place(event)
+        self.canvas().setCursor(
+            Qt.CursorShape.SizeAllCursor if over or self._grab else self._crosshair
+        )
+        if place and self._grab and self._dragging:
+            self._measurement.previewed.emit(*self._edited(self._grab, place))
+        elif place and len(sketch) and not sketch.finished:
+            self._measurement.previewed.emit(sketch.inserted(len(sketch), place), len(sketch))
+        else:
+            self._measurement.previewed.emit(None, -1)
+
+    def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
+        """Add, move, select or pick with the left button, and finish with the right."""
+        grab, dragging = self._grab, self._dragging
+        self._let_go()
+        if event.button() == Qt.MouseButton.RightButton:
+            self.set_picking(False)
+            self._measurement.finish()
+        elif event.button() != Qt.MouseButton.LeftButton:
+            return
+        elif self.picking:
+            self._pick(event)
+        elif grab and not dragging:
+            self.row_clicked.emit(grab.row)
+        elif not self._place(event):
+            self._rest()
+            self.refused.emit(self._view.problem or tr("That point is off the globe."))
+        elif grab:
+            self._apply(grab, event)
+        else:
+            if self._measurement.sketch.finished:
+                self._measurement.clear()
+            # Clearing may have put the sketch on another datum.
+            if place := self._place(event):
+                self._measurement.add(place)
+
+    def canvasDoubleClickEvent(self, event: QgsMapMouseEvent) -> None:
+        """Insert a vertex in a leg."""
+        grab = self._under(event)
+        if grab and event.button() == Qt.MouseButton.LeftButton:
+            if not grab.on_vertex:
+                self._apply(grab, event)
+            self._grab = grab  # The release that follows only selects.
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Handle Backspace, Delete, Esc, Enter, undo and redo."""
+        measurement, key = self._measurement, event.key()
+        if key == Qt.Key.Key_Escape and (self.picking or self._grab):
+            self.set_picking(False)
+            self._rest()
+        elif key == Qt.Key.Key_Escape:
+            measurement.clear()
+        elif key == Qt.Key.Key_Backspace:
+            measurement.delete()
+        elif key == Qt.Key.Key_Delete:
+            self.delete_pressed.emit()
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            measurement.finish()
+        elif event.matches(QKeySequence.StandardKey.Undo):
+            measurement.undo()
+        elif event.matches(QKeySequence.StandardKey.Redo):
+            measurement.redo()
+        else:
+            return
+        # To QGIS, ignored means handled; otherwise Backspace would delete selected features.
+        event.ignore()
+
+    def _let_go(self) -> None:
+        self._grab, self._dragging = None, False
+
+    def _rest(self) -> None:
+        self._let_go()
+        self._snap.setMatch(QgsPointLocator.Match())
+        self._measurement.previewed.emit(None, -1)
+
+    def _place(self, event: QgsMapMouseEvent) -> Place | None:
+        point = event.snapPoint()
+        self._snap.setMatch(event.mapPointMatch())
+        return self._view.viewport.place_at(point) if self._view.viewport else None
+
+    def _under(self, event: QgsMapMouseEvent) -> _Grab | None:
+        sketch, pixel = self._measurement.sketch, event.originalPixelPoint()
+        if self.picking or not sketch.finished:
+            return None
+        row = self._view.screen.vertex_near(pixel.x(), pixel.y(), _REACH)
+        if row is not None:
+            return _Grab(row, True, pixel)
+        row = self._view.screen.leg_near(pixel.x(), pixel.y(), _REACH / 2)
+        return None if row is None or sketch.mode == Mode.CIRCLE else _Grab(row, False, pixel)
+
+    def _edited(self, grab: _Grab, place: Place) -> tuple[Sketch, int]:
+        """Return the sketch with what was grabbed put at a place, and the vertex there."""
+        sketch = self._measurement.sketch
+        if grab.on_vertex:
+            vertex = int(sketch.vertex_of_row[grab.row])
+            return sketch.moved(vertex, place), vertex
+        vertex = int(sketch.vertex_of_row[grab.row - 1]) + 1
+        return sketch.inserted(vertex, place), vertex
+
+    def _apply(self, grab: _Grab, event: QgsMapMouseEvent) -> None:
+        if place := self._place(event):
+            self._measurement.commit(self._edited(grab, place)[0])
+            self.row_clicked.emit(grab.row)
+
+    def _pick(self, event: QgsMapMouseEvent) -> None:
+        layers = [
+            layer
+            for layer in self.canvas().layers()
+            if isinstance(layer, QgsVectorLayer) and layer.geometryType() in _PICKABLE
+        ]
+        pixel, topmost = (
+            event.originalPixelPoint(),
+            QgsMapToolIdentify.IdentifyMode.TopDownStopAtFirst,
+        )
+        found = self.identify(pixel.x(), pixel.y(), layers, topmost) if layers else []
+        if not found:
+            self.refused.emit(tr("There is no line or polygon there."))
+            return
+        layer, feature = found[0].mLayer, found[0].mFeature
+        try:
+            shapes = Shapes.read(frame_of(layer.crs()), [wkb.encode(feature.geometry())])
+        except (CrsError, RejectedError) as error:
+            subject = tr("Feature {id}").format(id=feature.id())
+            self.refused.emit(f"{layer.name()}, {subject}: {error}")
+            return
+        self.set_picking(False)
+        self._measurement.commit(Sketch.of_feature(shapes))

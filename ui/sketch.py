@@ -1,0 +1,185 @@
+"""The vertices of a measurement at one moment, and what they measure."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..bridge import wkb
+from ..bridge.frame import Frame
+from ..bridge.measures import areas_and_perimeters
+from ..bridge.shapes import Shapes
+from ..core import Geodesic, shortest_paths, solve_inverse
+from ..core.blocks import expand
+from ..core.edges import edge_lengths
+from ..core.elementary import Array, wrap
+from ..core.errors import RejectedError
+from ..core.offset import measure_circle
+from ..core.paths import SOURCE, Paths, Role
+
+Place = tuple[float, float]
+"""A longitude and a latitude, in a frame."""
+
+
+class Mode(IntEnum):
+    """What the vertices stand for."""
+
+    PATH = 0
+    AREA = 1
+    CIRCLE = 2
+
+
+class Totals(NamedTuple):
+    """In metres and m². What a mode does not have is NaN."""
+
+    length: float
+    """Of the path, or round the area or circle."""
+    area: float = math.nan
+    radius: float = math.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """An edit makes a new sketch, so that the old one can serve undo.
+
+    A row is a vertex as the table lists it, with the leg that reaches it: in an area
+    each ring has one more row that closes it, and a circle shows only two.
+    """
+
+    frame: Frame
+    mode: Mode = Mode.PATH
+    places: Array = field(default_factory=lambda: np.empty((2, 0)))
+    """A column of longitude and latitude for each vertex."""
+    parts: Array = field(default_factory=lambda: np.empty(0, dtype=int))
+    """The line or ring of each vertex, ascending; only a picked feature has several."""
+    holes: tuple[int, ...] = ()
+    """The parts that are holes."""
+    finished: bool = False
+
+    @classmethod
+    def of_feature(cls, shapes: Shapes) -> Sketch:
+        """Take the polygons of a feature, or else its lines."""
+        paths, mode = shapes.paths, Mode.AREA if shapes.paths.is_ring.any() else Mode.PATH
+        paths = paths.take(paths.is_ring if mode == Mode.AREA else paths.roles == Role.LINE)
+        if mode == Mode.AREA:
+            paths = paths.keep(paths.is_edge | paths.spread(paths.sizes == 1))
+        holes = tuple(np.flatnonzero(paths.roles == Role.HOLE).tolist())
+        return cls(shapes.frame, mode, paths.table[:2], expand(paths.sizes)[0], holes, True)
+
+    def __len__(self) -> int:
+        """Count the vertices."""
+        return len(self.parts)
+
+    def place(self, vertex: int) -> Place:
+        """Return where a vertex is."""
+        return float(self.places[0, vertex]), float(self.places[1, vertex])
+
+    def typed(self, lon: float, lat: float) -> Place:
+        """Return the place of a longitude that counts from the prime meridian."""
+        return wrap(lon - self.frame.central_meridian), lat
+
+    def longest_leg(self) -> float:
+        """Return the length up to which every geodesic is a shortest path."""
+        a, b = self.frame.ellipsoid.a, self.frame.ellipsoid.b
+        return math.pi * min(b, a * a / b)
+
+    def shortest_paths(self, row: int) -> tuple[Geodesic, ...]:
+        """Return the leg that reaches a row, and after it any other as short."""
+        (lon1, lon2), (lat1, lat2) = self.paths.table[:2, [row - 1, row]]
+        return shortest_paths(lon1, lat1, lon2, lat2, self.frame.ellipsoid).paths
+
+    def halved(self, row: int) -> Sketch:
+        """Add a vertex in the middle of the leg that reaches a row."""
+        leg = self.shortest_paths(row)[0]
+        middle = leg.at(leg.distance / 2)
+        return self.inserted(int(self.vertex_of_row[row - 1]) + 1, (middle.lon2, middle.lat2))
+
+    def inserted(self, vertex: int, *places: Place) -> Sketch:
+        """Add vertices before an index, in the part of the vertex before them."""
+        part = self.parts[max(vertex - 1, 0)] if len(self) else 0
+        slots = [vertex] * len(places)
+        return replace(
+            self,
+            places=np.insert(self.places, slots, np.transpose(places), axis=1),
+            parts=np.insert(self.parts, slots, part),
+        )
+
+    def moved(self, vertex: int, place: Place) -> Sketch:
+        """Put a vertex somewhere else."""
+        places = self.places.copy()
+        places[:, vertex] = place
+        return replace(self, places=places)
+
+    def without(self, vertex: int) -> Sketch:
+        """Delete a vertex. With none left, or a circle's rim gone, drawing goes on."""
+        places, parts = np.delete(self.places, vertex, axis=1), np.delete(self.parts, vertex)
+        finished = self.finished and len(parts) > (self.mode == Mode.CIRCLE)
+        return replace(self, places=places, parts=parts, finished=finished)
+
+    def around(self, vertex: int) -> Sketch:
+        """Return the path of just the legs that meet at a vertex."""
+        rows = np.flatnonzero(self.vertex_of_row == vertex)
+        before = [row - 1 for row in rows[-1:] if self.has_leg[row]]
+        after = [row + 1 for row in rows[:1] if self.paths.is_edge[row]]
+        places = self.paths.table[:2, [*before, *rows[:1], *after]]
+        return Sketch(self.frame, Mode.PATH, places, np.zeros(places.shape[1], dtype=int))
+
+    @cached_property
+    def paths(self) -> Paths:
+        """A vertex for each row, whose ``SOURCE`` is its index among the ``places``."""
+        vertices = np.arange(min(len(self), 2) if self.mode == Mode.CIRCLE else len(self))
+        parts = self.parts[vertices] * (self.mode != Mode.CIRCLE)
+        names, firsts, sizes = np.unique(parts, return_index=True, return_counts=True)
+        roles = np.full(len(sizes), Role.LINE)
+        if self.mode == Mode.AREA and (sizes > 2).any():
+            vertices, sizes = np.insert(vertices, firsts + sizes, firsts), sizes + 1
+            roles = np.where(np.isin(names, self.holes) & (firsts > 0), Role.HOLE, Role.SHELL)
+        paths = Paths.build(*self.places[:, vertices], sizes, Role.LINE, np.zeros_like(sizes))
+        paths.table[SOURCE] = vertices
+        return replace(paths, roles=roles)
+
+    @cached_property
+    def vertex_of_row(self) -> Array:
+        """The vertex that each row shows."""
+        return self.paths.table[SOURCE].astype(int)
+
+    @cached_property
+    def has_leg(self) -> Array:
+        """Whether a leg reaches each row."""
+        return np.roll(self.paths.is_edge, 1)
+
+    @cached_property
+    def leg_lengths(self) -> Array:
+        """The length of the leg that reaches each row, or 0."""
+        return np.roll(edge_lengths(self.frame.ellipsoid, self.paths), 1)
+
+    @cached_property
+    def legs(self) -> Geodesic:
+        """The leg that reaches each row; of no length where there is none."""
+        rows = np.arange(len(self.has_leg))
+        ends = self.paths.table[:2]
+        return solve_inverse(*ends[:, rows - self.has_leg], *ends, self.frame.ellipsoid)
+
+    @cached_property
+    def totals(self) -> Totals:
+        """What the whole sketch measures."""
+        length = float(self.leg_lengths.sum())
+        if self.mode == Mode.PATH:
+            return Totals(length)
+        if self.mode == Mode.CIRCLE:
+            if not length:
+                return Totals(0, 0, 0)
+            area, circumference = measure_circle(self.frame.ellipsoid, *self.place(0), length)
+            return Totals(circumference, area, length)
+        if not self.paths.is_ring.any():
+            return Totals(length, 0)
+        try:
+            areas, _ = areas_and_perimeters(Shapes(self.frame, self.paths, np.array([wkb.POLYGON])))
+        except RejectedError:
+            return Totals(length)
+        return Totals(length, float(areas[0]))

@@ -1,0 +1,71 @@
+"""Small widgets that the parts of the panel share."""
+
+from __future__ import annotations
+
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QKeyEvent
+from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLabel, QWidget
+
+
+def text_label(*, selectable: bool = False) -> QLabel:
+    """Make a label that wraps, and never reads its text as markup."""
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(True)
+    if selectable:
+        label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return label
+
+
+class Notice(QLabel):
+    """A message on a tint that suits light and dark themes. It takes no room when empty."""
+
+    def __init__(self, rgb: str) -> None:
+        """Take the tint, as "red, green, blue"."""
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self.setStyleSheet(f"background: rgba({rgb}, 60); border-radius: 3px; padding: 4px;")
+        self.hide()
+
+    def say(self, text: str = "") -> None:
+        """Show a message, or none."""
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
+def combo_box(name: str, options: list[str]) -> QComboBox:
+    """Make a combo box that its longest option does not widen."""
+    box = QComboBox()
+    box.setAccessibleName(name)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(6)
+    box.addItems(options)
+    return box
+
+
+def row_of(*widgets: QWidget) -> QHBoxLayout:
+    """Lay widgets out side by side."""
+    layout = QHBoxLayout()
+    layout.setSpacing(3)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return layout
+
+
+class Section(QgsCollapsibleGroupBoxBasic):
+    """A form that starts folded, and that Space or Enter unfolds."""
+
+    def __init__(self, title: str) -> None:
+        """Make it empty."""
+        super().__init__(title)
+        self.form = QFormLayout(self)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Fold or unfold."""
+        if self.hasFocus() and event.key() in (Qt.Key.Key_Space, Qt.Key.Key_Return):
+            self.setCollapsed(not self.isCollapsed())
+        else:
+            super().keyPressEvent(event)
