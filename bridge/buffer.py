@@ -14,9 +14,10 @@ import numpy as np
 from qgis.core import QgsGeometry
 
 from ..core import gnomonic, offset, solve_inverse
+from ..core.circles import circles
 from ..core.elementary import Array
 from ..core.errors import RejectedError, blaming, reject
-from ..core.interior import measure_rings
+from ..core.interior import far_side_cause, fill_left, measure_rings, whole_globe
 from ..core.outline import outline
 from ..core.paths import Paths, Role
 from ..core.text import tr
@@ -25,7 +26,8 @@ from .drawing import Pen, draw
 from .frame import Frame
 from .shapes import Shapes
 
-_WORLD = [-180, 180, 180, -180, -180], [-90, -90, 90, 90, -90]
+Pieces = list[list[QgsGeometry]]
+"""Polygons that may overlap, for each feature."""
 
 
 def buffer(shapes: Shapes, distances: Array, max_deviation: float | None) -> list[QgsGeometry]:
@@ -34,36 +36,34 @@ def buffer(shapes: Shapes, distances: Array, max_deviation: float | None) -> lis
     A negative distance keeps what is that far inside a polygon. Nothing left is null.
     The deviation allowed is by default 0.1% of the distance.
     """
-    frame, paths = shapes.frame, shapes.paths
-    longest = solve_inverse(0, -90, 0, 90, frame.ellipsoid).distance
-    everywhere = distances >= longest
-    distances = np.clip(distances, -longest, longest)
-    steps = np.ceil(abs(distances) / offset.longest_reach(frame.ellipsoid))
-    reaches = abs(distances) / steps
-    tolerances = np.minimum(max_deviation or abs(distances) / 1000, abs(distances) / 10) / steps
-    if not frame.has_seam:
-        reject(np.flatnonzero(everywhere), _cannot_show())
+    frame, ellipsoid = shapes.frame, shapes.frame.ellipsoid
+    paths = replace(shapes.paths, table=shapes.paths.table[:3])
+    pole_to_pole = solve_inverse(0, -90, 0, 90, ellipsoid).distance
+    everywhere = distances >= pole_to_pole
+    sizes = np.minimum(abs(distances), pole_to_pole)
+    # A circle is right as long as its radii are shortest paths.
+    round_only = paths.per_owner(paths.sizes > 1, len(shapes)) == 0
+    round_only &= sizes < 0.99 * ellipsoid.shortest_range
+    steps = np.where(round_only | everywhere, 1, np.ceil(sizes / offset.longest_reach(ellipsoid)))
+    tolerances = np.minimum(max_deviation or sizes / 1000, sizes / 10) / steps
 
     paths = paths.take(~everywhere[paths.owners] & (paths.is_ring | (distances > 0)[paths.owners]))
-    paths = replace(paths, table=paths.table[:3])
-    whole = np.flatnonzero(everywhere)
-    worlds = Paths.build(*np.tile(_WORLD, len(whole)), np.full(len(whole), 5), Role.SHELL, whole)
-    areas = replace(shapes, paths=Paths.merge([paths.take(paths.is_ring), worlds]))
-    regions = [
-        [overlay.repaired(part) for part in parts] for parts in _draw_parts(areas, tolerances)
-    ]
+    areas = Paths.merge([paths.take(paths.is_ring), whole_globe(frame, np.flatnonzero(everywhere))])
+    regions = _draw_pieces(frame, areas, tolerances)
     results = [QgsGeometry()] * len(shapes)
+    cuts = 180, 180 - frame.central_meridian, -frame.central_meridian
     for step in range(int(steps.max())):
-        cuts = 180, 180 - frame.central_meridian, -frame.central_meridian
-        bands = _bands(frame, outline(paths, cuts), reaches, tolerances)
+        bands = _bands(frame, outline(paths, cuts), sizes / steps, tolerances)
         for i in np.flatnonzero(steps > step).tolist():
             results[i] = _attempt(i, partial(_combine, regions[i], bands[i], distances[i] > 0))
+            results[i].convertToMultiType()
             regions[i] = [results[i]]
-        going = [i for i in np.flatnonzero(steps > step + 1) if not results[i].isEmpty()]
-        paths = Shapes.read(frame, [wkb.encode(results[i]) for i in going]).paths
-        paths = replace(paths, owners=np.array(going, dtype=np.intp)[paths.owners])
-    for result in results:
-        result.convertToMultiType()
+        going = np.array(
+            [i for i in np.flatnonzero(steps > step + 1) if not results[i].isEmpty()], int
+        )
+        with blaming(going):
+            paths = Shapes.read(frame, [wkb.encode(results[i]) for i in going]).paths
+        paths = replace(paths, owners=going[paths.owners])
     return results
 
 
@@ -71,9 +71,9 @@ def _combine(region: list[QgsGeometry], band: list[QgsGeometry], grow: bool) -> 
     if grow and len(band) == 1 and not region:
         return band[0]
     outer = overlay.unite(band)
-    return (
-        overlay.unite([*region, outer]) if grow else overlay.subtract(overlay.unite(region), outer)
-    )
+    if grow:
+        return overlay.unite([*region, outer])
+    return overlay.subtract(overlay.unite(region), outer)
 
 
 def _attempt(owner: int, operation: Callable[[], QgsGeometry]) -> QgsGeometry:
@@ -84,21 +84,25 @@ def _attempt(owner: int, operation: Callable[[], QgsGeometry]) -> QgsGeometry:
         raise RejectedError({owner: cause.format(error=error)}) from error
 
 
-def _bands(
-    frame: Frame, lines: Paths, reaches: Array, tolerances: Array
-) -> list[list[QgsGeometry]]:
-    """Return, for each feature, polygons that together cover what is within reach of its lines."""
+def _bands(frame: Frame, lines: Paths, reaches: Array, tolerances: Array) -> Pieces:
+    """Return polygons that together cover what is within each feature's reach of its lines."""
     ellipsoid = frame.ellipsoid
-    runs = offset.runs(ellipsoid, lines, reaches, tolerances)
-    points, runs = runs.take(runs.sizes == 1), runs.take(runs.sizes > 1)
-    rings = [offset.circles(ellipsoid, points, reaches, tolerances)]
+    runs = offset.runs(ellipsoid, lines.take(lines.sizes > 1), reaches, tolerances)
+    points = Paths.merge([lines.take(lines.sizes == 1), runs.take(runs.sizes == 1)])
+    radii = reaches[points.owners]
+    discs = circles(ellipsoid, points, radii, offset.ARC_SHARE * tolerances[points.owners])
+    doubtful = (radii > ellipsoid.tightest_radius) | bool(frame.far_point)
+    pieces = _draw_pieces(frame, fill_left(frame, discs, doubtful), tolerances, convex=True)
+
+    runs = runs.take(runs.sizes > 1)
     if len(runs):
-        rings.append(_untangle(runs, offset.raw_curves(ellipsoid, runs, reaches, tolerances)))
-    pieces = Paths.merge(rings)
-    if frame.far_point:
-        inside_out = abs(measure_rings(frame, pieces)[1]) > ellipsoid.area / 2
-        reject(pieces.owners[inside_out], _cannot_show())
-    return _draw_parts(Shapes(frame, pieces, np.zeros(len(reaches), dtype=int)), tolerances)
+        strips = _untangle(runs, offset.raw_curves(ellipsoid, runs, reaches, tolerances))
+        if frame.far_point:
+            # A strip is less than a hemisphere, so a larger one is drawn inside out.
+            inside_out = abs(measure_rings(frame, strips)[1]) > ellipsoid.area / 2
+            reject(strips.owners[inside_out], far_side_cause())
+        pieces = [a + b for a, b in zip(pieces, _draw_pieces(frame, strips, tolerances))]
+    return pieces
 
 
 def _untangle(runs: Paths, curves: Paths) -> Paths:
@@ -114,27 +118,19 @@ def _untangle(runs: Paths, curves: Paths) -> Paths:
     lons, lats = gnomonic.from_plane(
         *centres[:, regions.spread(regions.owners)], *regions.table[:2]
     )
-    table = Paths.build(lons, lats, regions.sizes, Role.SHELL).table
-    return replace(regions, table=table, owners=runs.owners[regions.owners])
+    return replace(regions.moved(lons, lats), owners=runs.owners[regions.owners])
 
 
-def _draw_parts(shapes: Shapes, tolerances: Array) -> list[list[QgsGeometry]]:
-    """Draw every polygon on its own, since they may overlap, and group them by feature."""
-    groups: list[list[QgsGeometry]] = [[] for _ in range(len(shapes))]
-    paths = shapes.paths
+def _draw_pieces(frame: Frame, paths: Paths, tolerances: Array, *, convex: bool = False) -> Pieces:
+    """Draw every polygon on its own, since they may overlap."""
     owners = paths.owners[paths.roles == Role.SHELL]
-    parts = replace(
-        shapes, paths=replace(paths, owners=paths.parts), types=np.full(len(owners), wkb.POLYGON)
-    )
+    each = Shapes(frame, replace(paths, owners=paths.parts), np.full(len(owners), wkb.POLYGON))
+    pen = Pen(max_deviation=offset.DRAWING_SHARE * tolerances[owners])
     with blaming(owners):
-        drawn = draw(parts, Pen(max_deviation=offset.DRAWING_SHARE * tolerances[owners]))
+        drawn = draw(each, pen, convex=convex)
+    pieces: Pieces = [[] for _ in tolerances]
     for owner, polygon in zip(owners.tolist(), drawn):
-        groups[owner].append(polygon)
-    return groups
-
-
-def _cannot_show() -> str:
-    return tr(
-        "its buffer covers the far side of the globe, which this CRS cannot show. "
-        "Reproject the layer to a geographic CRS."
-    )
+        pieces[owner].append(
+            polygon if convex else _attempt(owner, partial(overlay.repaired, polygon))
+        )
+    return pieces

@@ -52,17 +52,19 @@ def trace(frame: Frame, paths: Paths, pen: Pen) -> Paths:
     return paths
 
 
-def draw(shapes: Shapes, pen: Pen) -> list[QgsGeometry]:
+def draw(shapes: Shapes, pen: Pen, *, convex: bool = False) -> list[QgsGeometry]:
     """Return each feature's geometry. If the pen splits, it is multipart and valid for GEOS.
 
-    Only a polygon that is invalid on the globe stays invalid.
+    Only a polygon that is invalid on the globe stays invalid. Convex polygons that are
+    drawn closely need no check, unless they were cut.
     """
     paths = trace(shapes.frame, shapes.paths, pen)
     if not pen.split:
         return list(replace(shapes, paths=paths).geometries())
     shapes = replace(shapes, paths=paths, types=wkb.as_multi(shapes.types))
     geometries = list(shapes.geometries())
-    vertices = paths.per_owner(paths.sizes * paths.is_ring)
+    doubtful = paths.any(on_frame(paths.table)) if convex else paths.is_ring
+    vertices = paths.per_owner(paths.sizes * doubtful)
     polygons = np.flatnonzero((vertices > 0) & (vertices <= _MOST_VERTICES_CHECKED))
     invalid = [i for i in polygons.tolist() if not _is_valid(geometries[i])]
     if invalid:

@@ -31,7 +31,7 @@ _NUDGE, _SNAP = 2e-10, 1e-9
 class Frame(ABC):
     """The ``Chart`` of a CRS. Make one with ``frame_of``."""
 
-    has_seam = True
+    has_seam = is_plain = True
     far_point: tuple[float, float] | None = None
     central_meridian = 0.0
     """East of the CRS's prime meridian. The frame's longitudes count from here."""
@@ -121,6 +121,7 @@ class _ProjectedFrame(Frame):
         if proj.get("proj") in _AZIMUTHAL:
             polar = -90 if "south" in proj else 90
             self.far_point = 180.0, -float(proj.get("lat_0", polar if proj["proj"] == "ups" else 0))
+        self.is_plain = proj.get("proj") in ("eqc", "merc", "webmerc")
         self._find_seam()
         self._latitude_range = -self._reach(-1), self._reach(1)
 

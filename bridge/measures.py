@@ -70,7 +70,9 @@ def lengths_and_azimuths(
         azimuths[1, owners] = drawn_heading(frame, xy[:, last + 1], xy[:, last], steps[last]) + 180
     else:
         ends = np.array((first, last))
-        line = solve_inverse(*lines.table[:2, ends], *lines.table[:2, ends + 1], frame.ellipsoid)
+        line = solve_inverse(
+            *lines.table[:2, ends], *lines.table[:2, ends + 1], ellipsoid=frame.ellipsoid
+        )
         azimuths[:, owners] = line.azimuth1[0], line.azimuth2[1]
     return lines.per_owner(lengths), compass(azimuths[0]), compass(azimuths[1])
 

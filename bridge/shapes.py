@@ -70,10 +70,11 @@ class Shapes:
         """Return the paths in map coordinates. A vertex that has not moved is kept exactly."""
         paths = self.paths
         xs, ys = self.frame.project(paths.lons, paths.lats)
-        own = np.flatnonzero(paths.table[SOURCE] != ADDED)
-        x, y, lon, lat = self.originals.take(paths.table[SOURCE][own].astype(np.intp), axis=1)
-        same = (lon == paths.lons[own]) & (lat == paths.lats[own])
-        xs[own[same]], ys[own[same]] = x[same], y[same]
+        if self.originals.size:
+            own = np.flatnonzero(paths.table[SOURCE] != ADDED)
+            x, y, lon, lat = self.originals.take(paths.table[SOURCE][own].astype(np.intp), axis=1)
+            same = (lon == paths.lons[own]) & (lat == paths.lats[own])
+            xs[own[same]], ys[own[same]] = x[same], y[same]
         reject(
             paths.owners[paths.path_of(np.flatnonzero(np.isnan(xs)))],
             tr(

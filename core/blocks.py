@@ -54,7 +54,12 @@ def blockwise(formula: Callable[..., Sequence[Real]], *columns: Array) -> list[A
         results: list[Array] = []
         for rows in blocks(count):
             parts = formula(*(column[rows] for column in columns))
-            results = results or [np.empty(count, part.dtype) for part in parts]
+            if not results:
+                # One large allocation gets huge pages, which are far quicker to fill.
+                floats = iter(np.empty((sum(part.dtype == float for part in parts), count)))
+                results = [
+                    next(floats) if p.dtype == float else np.empty(count, p.dtype) for p in parts
+                ]
             for result, part in zip(results, parts):
                 result[rows] = part
         return results

@@ -16,6 +16,8 @@ class Chart(Protocol):
 
     ellipsoid: Ellipsoid
     has_seam: bool
+    is_plain: bool
+    """Whether straight lines bend no more than on a map of longitude against latitude."""
     far_point: tuple[float, float] | None
     """On an azimuthal map, the place opposite the centre, which no drawn ring contains."""
 

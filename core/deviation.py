@@ -42,16 +42,21 @@ def refine(chart: Chart, paths: Paths, tolerance: Real, focus: Focus | None = No
     """
     tolerances = np.broadcast_to(tolerance, len(paths)) * _MARGIN
     pending = paths.is_edge
-    while pending.any():
+    while True:
+        allowed = paths.spread(tolerances)
+        if chart.is_plain and len(pending):
+            columns = paths.lons[:-1], paths.lats[:-1], paths.lons[1:], paths.lats[1:], allowed[:-1]
+            (doubtful,) = blockwise(partial(_screen_plain, chart.ellipsoid), *columns)
+            pending = pending & np.append(doubtful, False)
         edges = np.flatnonzero(pending)
-        allowed = paths.spread(tolerances)[edges]
+        allowed = allowed[edges]
         needed = pending | np.roll(pending, 1)
         xs, ys = np.empty((2, len(pending)))
         xs[needed], ys[needed] = chart.project(paths.lons[needed], paths.lats[needed])
         (doubtful,) = blockwise(partial(_screen, chart, paths, xs, ys), edges, allowed)
         edges, allowed = edges[doubtful], allowed[doubtful]
         if not len(edges):
-            break
+            return paths
 
         deviations, lengths = blockwise(partial(_measure, chart, xs, ys), edges)
         owners = paths.owners[paths.path_of(edges)]
@@ -79,7 +84,15 @@ def refine(chart: Chart, paths: Paths, tolerance: Real, focus: Focus | None = No
         repeats[edges] = pieces
         paths = subdivide(chart.ellipsoid, paths, edges, pieces)
         pending = np.repeat(repeats > 1, repeats)
-    return paths
+
+
+def _screen_plain(ellipsoid: Ellipsoid, *columns: Array) -> tuple[Array]:
+    """Mark the edges that the worst bend on a plain map, at any latitude, cannot clear."""
+    lon1, lat1, lon2, lat2, allowed = columns
+    width, height = abs(lon2 - lon1), abs(lat2 - lat1)
+    # An eighth of the acceleration 2 Δλ Δφ sin φ + Δλ² sin φ cos φ, and half as much again.
+    scale = 1.5 / 8 * RADIANS**2 * ellipsoid.a**3 / ellipsoid.tightest_radius**2
+    return (scale * width * (2 * height + width / 2) > allowed,)
 
 
 def _position(ellipsoid: Ellipsoid, lon: Array, lat: Array) -> tuple[Array, Array, Array]:

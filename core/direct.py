@@ -19,19 +19,8 @@ def start(ellipsoid: Ellipsoid, lat: Real, azimuth: Real) -> Start:
 
 def follow_arc(origin: Start, arc: Real) -> Track:
     """Follow a great circle for an arc in radians."""
-    sin_beta, north, east = origin
     sin_arc, versin_arc = sin_versin(arc)
-    cos_arc = 1 - versin_arc
-    return Track(
-        sin_beta,
-        north,
-        east,
-        sin_beta * cos_arc + north * sin_arc,
-        north * cos_arc - sin_beta * sin_arc,
-        arc,
-        sin_arc,
-        cos_arc,
-    )
+    return _track(origin, arc, sin_arc, 1 - versin_arc)
 
 
 def follow_distance(ellipsoid: Ellipsoid, origin: Start, distance: Real) -> Track:
@@ -39,16 +28,28 @@ def follow_distance(ellipsoid: Ellipsoid, origin: Start, distance: Real) -> Trac
     target = distance / ellipsoid.b
     sin_beta, north, _ = origin
     # sin²β averages half of cos²α0.
-    arc = target / (1 + ellipsoid.ep2 / 4 * (sin_beta * sin_beta + north * north))
+    track = follow_arc(
+        origin, target / (1 + ellipsoid.ep2 / 4 * (sin_beta * sin_beta + north * north))
+    )
     for _ in range(8):
-        track = follow_arc(origin, arc)
+        *_, arc, sin_arc, cos_arc = track
         missing = (target - arc) - integral(ellipsoid.series.distance, track)
         step = missing / stretch(ellipsoid, track.sin_beta2)
-        arc = arc + step
+        # Turning by a small step is cheaper than taking the sine of a new arc.
+        sin_step, versin_step = sin_versin(step)
+        sin_gain = cos_arc * sin_step - sin_arc * versin_step
+        cos_loss = sin_arc * sin_step + cos_arc * versin_step
+        track = _track(origin, arc + step, sin_arc + sin_gain, cos_arc - cos_loss)
         # The error left after a step is below e'² step² / 2.
         if not any_true(abs(ellipsoid.ep2) * step * step > 1e-16):
             break
-    return follow_arc(origin, arc)
+    return track
+
+
+def _track(origin: Start, arc: Real, sin_arc: Real, cos_arc: Real) -> Track:
+    sin_beta, north, east = origin
+    sin_beta2, north2 = sin_beta * cos_arc + north * sin_arc, north * cos_arc - sin_beta * sin_arc
+    return Track(sin_beta, north, east, sin_beta2, north2, arc, sin_arc, cos_arc)
 
 
 def end_point(ellipsoid: Ellipsoid, track: Track) -> tuple[Real, Real]:

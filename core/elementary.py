@@ -11,9 +11,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+Array = np.ndarray
 Real = Any
 """A float or an array of floats; a result is of the same kind as the arguments."""
 
@@ -23,20 +22,33 @@ DEGREES = 180 / math.pi
 TINY = 1e-100
 """Stands in for a zero that would be divided by. Its square is still a float."""
 
-
-def sin(x: Real) -> Real:
-    """Return the sine of radians."""
-    return math.sin(x) if type(x) is float else np.sin(x)
+_SMALL = 2e-3  # radians
+_WORTH_CHECKING = 500  # elements
 
 
 def tan(x: Real) -> Real:
     """Return the tangent of radians."""
-    return math.tan(x) if type(x) is float else np.tan(x)
+    if type(x) is float:
+        return math.tan(x)
+    # Short edges give whole blocks of small angles, for which three terms are exact.
+    if x.size > _WORTH_CHECKING and x.min() > -_SMALL and x.max() < _SMALL:
+        return x * polynomial((2 / 15, 1 / 3, 1), x * x)
+    return np.tan(x)
 
 
 def atan2(y: Real, x: Real) -> Real:
     """Return the angle of the vector (x, y) in radians."""
-    return math.atan2(y, x) if type(y) is float else np.arctan2(y, x)
+    if type(y) is float:
+        return math.atan2(y, x)
+    if y.size <= _WORTH_CHECKING:
+        return np.arctan2(y, x)
+    # Without AVX-512, NumPy's arctan is twice as fast as its arctan2.
+    if not x.min() > 0:
+        return np.arctan(y / (x + 1e-300)) + np.copysign(math.pi, y) * (x < 0)
+    ratio = y / x
+    if ratio.min() > -_SMALL and ratio.max() < _SMALL:
+        return ratio * polynomial((1 / 5, -1 / 3, 1), ratio * ratio)
+    return np.arctan(ratio)
 
 
 def rint(x: Real) -> Real:
@@ -76,9 +88,8 @@ def sin_versin(angle: Real) -> tuple[Real, Real]:
 def sin_cos_degrees(angle: Real) -> tuple[Real, Real]:
     """Return sin and cos of degrees, exact at the multiples of 90."""
     angle = wrap(angle)
-    size = abs(angle)
-    sine = sin(angle * RADIANS) * (size != 180)
-    return sine, sin((90 - size) * RADIANS)
+    sine, versine = sin_versin(angle * RADIANS)
+    return sine, (1 - versine) * (abs(angle) != 90)
 
 
 def wrap(angle: Real) -> Real:

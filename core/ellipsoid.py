@@ -63,6 +63,11 @@ class Ellipsoid:
         return min(self.b**2 / self.a, self.a**2 / self.b)
 
     @cached_property
+    def shortest_range(self) -> float:
+        """The length up to which every geodesic is a shortest path."""
+        return math.pi * min(self.b, self.a**2 / self.b)
+
+    @cached_property
     def series(self) -> Series:
         """The solver's series for this flattening."""
         return Series(self.f, self.ep2)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -90,8 +89,7 @@ class Geodesic:
         8.983153
         """
         origin = map(self._shaped, self._track[:3])
-        shape, columns = _flatten(self.lon1, self.lat1, distance, *origin)
-        return _follow(self.ellipsoid, shape, _by_distance, *columns)
+        return _solve_direct(self.ellipsoid, self.lon1, self.lat1, distance, *origin)
 
     def _read(self, name: str, formula: Callable[[Ellipsoid, Track], Real]) -> Real:
         if name not in self._known:
@@ -142,7 +140,7 @@ def solve_direct(
     >>> round(solve_direct(0, 0, 0, 1_000_000).lat2, 6)
     9.042944
     """
-    return _solve_direct(ellipsoid, _by_distance, lon1, lat1, distance, azimuth1)
+    return _solve_direct(ellipsoid, lon1, lat1, distance, azimuth1)
 
 
 def solve_direct_arc(
@@ -153,7 +151,7 @@ def solve_direct_arc(
     >>> round(solve_direct_arc(0, 0, 0, 90).distance, 3)
     10001965.729
     """
-    return _solve_direct(ellipsoid, _by_arc, lon1, lat1, arc, azimuth1)
+    return _solve_direct(ellipsoid, lon1, lat1, arc, azimuth1, by_arc=True)
 
 
 def shortest_paths(
@@ -197,7 +195,7 @@ def headings(line: Geodesic) -> tuple[Real, Real]:
 def check_latitude(lat: Real) -> None:
     """Raise ``ValueError`` for a latitude beyond a pole."""
     if type(lat) is not float:
-        beyond = lat[abs(lat) > 90]
+        beyond = lat[(lat > 90) | (lat < -90)]
         lat = beyond[0] if len(beyond) else 0
     if abs(lat) > 90:
         raise ValueError(f"Latitude {lat} is beyond ±90°. Longitude comes before latitude.")
@@ -208,39 +206,26 @@ def _flatten(*arguments: Real) -> tuple[Shape, list[Real]]:
     if all(isinstance(value, (float, int)) and math.isfinite(value) for value in arguments):
         return (), [float(value) for value in arguments]
     arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in arguments))
-    return arrays[0].shape, [array.flatten() for array in arrays]
+    return arrays[0].shape, list(np.array(arrays).reshape(len(arrays), -1))
 
 
-def _by_distance(ellipsoid: Ellipsoid, distance: Real, *origin: Real) -> Track:
-    return direct.follow_distance(ellipsoid, origin, distance)
+def _solve_direct(ellipsoid: Ellipsoid, *given: Real, by_arc: bool = False) -> Geodesic:
+    """Solve for lon1, lat1 and an extent, then an azimuth or else the start of a track."""
 
-
-def _by_arc(_: Ellipsoid, arc: Real, *origin: Real) -> Track:
-    return direct.follow_arc(origin, arc * RADIANS)
-
-
-def _apply(formula: Callable[..., Sequence[Real]], *columns: Real) -> Sequence[Real]:
-    return formula(*columns) if type(columns[0]) is float else blockwise(formula, *columns)
-
-
-def _solve_direct(ellipsoid: Ellipsoid, method: Callable[..., Track], *given: Real) -> Geodesic:
-    shape, (lon1, lat1, extent, azimuth) = _flatten(*given)
-    check_latitude(lat1)
-    origin = _apply(partial(direct.start, ellipsoid), lat1, azimuth)
-    return _follow(ellipsoid, shape, method, lon1, lat1, extent, *origin)
-
-
-def _follow(
-    ellipsoid: Ellipsoid, shape: Shape, method: Callable[..., Track], *columns: Real
-) -> Geodesic:
-    def travel(lon1: Real, lat1: Real, extent: Real, *origin: Real) -> tuple[Real, ...]:
-        # A start with no longitude has no answer either.
-        track = method(ellipsoid, extent + 0 * lon1, *origin)
+    def travel(lon1: Real, lat1: Real, extent: Real, *way: Real) -> tuple[Real, ...]:
+        origin = direct.start(ellipsoid, lat1, *way) if len(way) == 1 else way
+        extent = extent + 0 * lon1  # A start with no longitude has no answer either.
+        if by_arc:
+            track = direct.follow_arc(origin, extent * RADIANS)
+        else:
+            track = direct.follow_distance(ellipsoid, origin, extent)
         gain, lat2 = direct.end_point(ellipsoid, track)
-        return (wrap(wrap(lon1) + gain), lat2, *track[3:])
+        return (wrap(wrap(lon1) + gain), lat2, *track)
 
-    lon1, lat1, extent, *origin = columns
-    lon2, lat2, *rest = _apply(travel, *columns)
-    line = Geodesic(ellipsoid, shape, (lon1, lat1, lon2, lat2), Track(*origin, *rest))
-    line._known["arc" if method is _by_arc else "distance"] = line._shaped(extent)
+    shape, columns = _flatten(*given)
+    lon1, lat1, extent, *_ = columns
+    check_latitude(lat1)
+    lon2, lat2, *track = travel(*columns) if type(lon1) is float else blockwise(travel, *columns)
+    line = Geodesic(ellipsoid, shape, (lon1, lat1, lon2, lat2), Track(*track))
+    line._known["arc" if by_arc else "distance"] = line._shaped(extent)
     return line

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from enum import IntEnum
 
 import numpy as np
@@ -10,7 +11,7 @@ from .chart import Chart
 from .edges import edge_lengths_and_caps
 from .elementary import Array, Real, longitude_difference
 from .ellipsoid import Ellipsoid
-from .errors import reject
+from .errors import blaming, reject
 from .geodesic import solve_inverse
 from .paths import Paths, Role
 from .rings import nearer_poles, smaller_side
@@ -66,6 +67,40 @@ def enclosed_areas(chart: Chart, rings: Paths, swept: Array, crosses_seam: Real)
         far = rings.any(nearness > -0.1)
         smaller[far] = _side_without(chart.ellipsoid, rings.take(far), smaller[far], lon, lat)
     return smaller
+
+
+def whole_globe(chart: Chart, owners: Array) -> Paths:
+    """Return the map's frame as a shell for each of some features."""
+    if not chart.has_seam:
+        reject(owners, far_side_cause())
+    lons, lats = np.tile(([-180, 180, 180, -180, -180], [-90, -90, 90, 90, -90]), len(owners))
+    return Paths.build(lons, lats, np.full(len(owners), 5), Role.SHELL, owners)
+
+
+def fill_left(chart: Chart, rings: Paths, doubtful: Array) -> Paths:
+    """Make polygons of what is left of rings: one that encloses its right is a hole in the globe.
+
+    Only the doubtful rings can be such.
+    """
+    holes = doubtful.copy()
+    holes[doubtful] = measure_rings(chart, rings.take(doubtful))[1] < 0
+    if not holes.any():
+        return rings
+    with blaming(rings.owners):
+        shells = whole_globe(chart, np.flatnonzero(holes))
+    each = replace(
+        rings, owners=np.arange(len(rings)), roles=np.where(holes, Role.HOLE, Role.SHELL)
+    )
+    polygons = Paths.merge([shells, each])
+    return replace(polygons, owners=rings.owners[polygons.owners])
+
+
+def far_side_cause() -> str:
+    """Say why a map with no seam cannot draw a region."""
+    return tr(
+        "the result covers the far side of the globe, which this CRS cannot show. "
+        "Reproject the layer to a geographic CRS."
+    )
 
 
 def polygon_areas(ellipsoid: Ellipsoid, rings: Paths, enclosed: Array, interior: Interior) -> Array:

@@ -14,11 +14,14 @@ import numpy as np
 
 from .antipodal import solve_antipodal
 from .blocks import blockwise
-from .elementary import RADIANS, Array, Real, atan2, longitude_difference, sin_versin
+from .elementary import RADIANS, Array, Real, any_true, atan2, longitude_difference, sin_versin
 from .ellipsoid import Ellipsoid, reduced_latitude
 from .track import Track, longitude_lag, reduced_length
 
-_MAX_STEPS = 7
+_MOST_STEPS = 7
+_HANDFUL = 16
+"""Up to this many rows, floats are quicker than NumPy's overhead."""
+_FEW_ROWS = 1000
 # Sends a line of no length north. It is far smaller than ``TINY``, to leave poles alone.
 _NUDGE = 1e-150
 
@@ -48,52 +51,69 @@ def _great_circle(omega: Real, s1: Real, c1: Real, s2: Real, c2: Real) -> Track:
     return Track(s1, north1 * unit1, east * unit1, s2, north2 * unit2, arc, sin_arc, cos_arc)
 
 
-def _newton_step(
-    ellipsoid: Ellipsoid, omega: Real, lam: Real, *latitudes: Real
-) -> tuple[Real, Real, Real]:
-    """Return a better ω12, whether it is final, and whether this method is sound here."""
-    track = _great_circle(omega, *latitudes)
-    sin_arc = track.sin_arc
-    slope = reduced_length(ellipsoid, track) / (ellipsoid.a * sin_arc)  # dλ12/dω12
-    # A steep slope would magnify the rounding of ω12.
-    sound = (slope > 0.1) & (slope < 3) & (track.arc < 3.14)
-    step = (longitude_lag(ellipsoid, track) - (omega - lam)) / (abs(slope) + _NUDGE)
-    omega = omega + step
-    # The error left after a step is below 2 f σ12 (step / sin σ12)².
-    final = abs(ellipsoid.f) * track.arc * step * step <= 5e-17 * sin_arc * sin_arc
-    return omega, final, sound & (abs(omega) <= math.pi)
+def _attempt(ellipsoid: Ellipsoid, steps: range, lag: Real, *ends: Real) -> tuple[Real, ...]:
+    """Take some steps from a guess at ω12 - λ12.
+
+    Returns whether they fell short, whether more would too, the new guess, and a track.
+    """
+    lam, *latitudes = _ends(ellipsoid, *ends)
+    omega = lam + lag
+    for count in steps:
+        track = _great_circle(omega, *latitudes)
+        _, north1, east, _, north2, arc, sin_arc, _ = track
+        # dλ12/dω12. The first step is large, and does as well with it to first order in f.
+        slope = (
+            reduced_length(ellipsoid, track) / (ellipsoid.a * sin_arc)
+            if count
+            else 1 - ellipsoid.f * (east * east + arc / sin_arc * north1 * north2)
+        )
+        step = (longitude_lag(ellipsoid, track) - (omega - lam)) / (abs(slope) + _NUDGE)
+        omega = omega + step
+        # The error left is below 2 f σ12 (step / sin σ12)², given the exact slope.
+        error = abs(ellipsoid.f) * arc * step * step if count else abs(step)
+        going = error > 5e-17 * sin_arc * sin_arc
+        # A steep slope would magnify the rounding of ω12.
+        unsound = (slope < 0.1) | (slope > 3) | (arc > 3.14) | (abs(omega) > math.pi)
+        if not any_true(going > unsound):
+            break
+    if any_true(step != 0):
+        track = _great_circle(omega, *latitudes)
+    return (going | unsound, unsound, omega - lam, *track)
 
 
 def solve_one(ellipsoid: Ellipsoid, lon1: float, lat1: float, lon2: float, lat2: float) -> Track:
     """Solve for one pair of finite points."""
-    ends = _ends(ellipsoid, lon1, lat1, lon2, lat2)
-    omega = ends[0]
-    for _ in range(_MAX_STEPS):
-        omega, final, sound = _newton_step(ellipsoid, omega, *ends)
-        if not sound:
-            break
-        if final:
-            return _great_circle(omega, *ends[1:])
-    track = solve_antipodal(ellipsoid, *np.array(ends)[:, np.newaxis])
-    return Track(*(column.item() for column in track))
+    failed, _, _, *track = _attempt(ellipsoid, range(_MOST_STEPS), 0.0, lon1, lat1, lon2, lat2)
+    if failed:
+        columns = _solve_hard(ellipsoid, *np.array([[lon1], [lat1], [lon2], [lat2]]))
+        track = [column.item() for column in columns]
+    return Track(*track)
 
 
-def solve_many(ellipsoid: Ellipsoid, lon1: Array, lat1: Array, lon2: Array, lat2: Array) -> Track:
-    """Solve for flat arrays of pairs."""
-    ends = blockwise(partial(_ends, ellipsoid), lon1, lat1, lon2, lat2)
-    step = partial(_newton_step, ellipsoid)
-    omega, final, sound = blockwise(step, ends[0], *ends)
-    for _ in range(_MAX_STEPS - 1):
-        rows = np.flatnonzero(sound & ~final)
-        if not len(rows):
-            break
-        columns = (column[rows] for column in (omega, *ends))
-        omega[rows], final[rows], sound[rows] = blockwise(step, *columns)
-    track = Track(*blockwise(_great_circle, omega, *ends[1:]))
-
-    rows = np.flatnonzero(~(sound & final) & ~np.isnan(omega))
+def solve_many(ellipsoid: Ellipsoid, *ends: Array) -> Track:
+    """Solve for flat arrays of lon1, lat1, lon2 and lat2."""
+    if 0 < len(ends[0]) <= _HANDFUL and np.isfinite(ends).all():
+        return Track(
+            *np.transpose([solve_one(ellipsoid, *row) for row in np.transpose(ends).tolist()])
+        )
+    # Rows that need more than two steps are gathered, so that they do not hold up their blocks.
+    steps = 2 if len(ends[0]) > _FEW_ROWS else _MOST_STEPS
+    failed, hard, lag, *track = blockwise(partial(_attempt, ellipsoid, range(steps), 0.0), *ends)
+    slow = np.flatnonzero(failed > hard)
+    if len(slow):
+        more = partial(_attempt, ellipsoid, range(1, _MOST_STEPS))
+        hard[slow], _, _, *solved = blockwise(more, lag[slow], *(end[slow] for end in ends))
+        _fill(track, slow, solved)
+    rows = np.flatnonzero(hard)
     if len(rows):
-        solved = blockwise(partial(solve_antipodal, ellipsoid), *(end[rows] for end in ends))
-        for column, values in zip(track, solved):
-            column[rows] = values
-    return track
+        _fill(track, rows, blockwise(partial(_solve_hard, ellipsoid), *(e[rows] for e in ends)))
+    return Track(*track)
+
+
+def _solve_hard(ellipsoid: Ellipsoid, *ends: Array) -> Track:
+    return solve_antipodal(ellipsoid, *_ends(ellipsoid, *ends))
+
+
+def _fill(columns: list[Array], rows: Array, values: list[Array]) -> None:
+    for column, part in zip(columns, values):
+        column[rows] = part

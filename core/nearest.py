@@ -119,7 +119,9 @@ class NeighbourIndex:
 
         if level > 1:
             *centres, radii = (column[nodes] for column in self._balls[level])
-            gaps = solve_inverse(lons[places], lats[places], *centres, self._ellipsoid).distance
+            gaps = solve_inverse(
+                lons[places], lats[places], *centres, ellipsoid=self._ellipsoid
+            ).distance
             if len(self._order) >> level >= self._count and len(places):
                 unique, firsts = np.unique(places, return_index=True)
                 surely = np.minimum.reduceat(gaps + radii, firsts) + _ROUND_OFF

@@ -1,4 +1,4 @@
-"""Curves at a fixed geodesic distance from points and lines: the raw stuff of a buffer.
+"""Curves at a fixed geodesic distance from lines: the raw stuff of a buffer.
 
 A raw curve goes along one side of a run of edges and back along the other, with an arc
 at each outer corner. It crosses itself, and winds round exactly those places that are
@@ -13,22 +13,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import direct
-from .blocks import blockwise, expand
+from .blocks import expand
+from .circles import arc_step, spokes
 from .densify import densify
 from .deviation import max_deviation_name
 from .edges import edge_lengths
-from .elementary import Array, Real, wrap
+from .elementary import Array, wrap
 from .ellipsoid import Ellipsoid
 from .errors import check_size
-from .geodesic import solve_direct, solve_inverse
+from .geodesic import solve_inverse
 from .paths import Paths, Role, offsets_of
-from .rings import measure_ring, smaller_side
 
 # Shares of the tolerance. Arcs err inwards and filled notches outwards, so they overlap.
-_ARC_SHARE = _NOTCH_SHARE = 0.5
+ARC_SHARE = _NOTCH_SHARE = 0.5
 _SIDE_SHARE = 0.15
-DRAWING_SHARE = 1 - _ARC_SHARE - _SIDE_SHARE
+DRAWING_SHARE = 1 - ARC_SHARE - _SIDE_SHARE
 
 # Longer runs mean fewer shapes to unite, but more crossings within each.
 _RUN_EDGES = 100
@@ -39,35 +38,13 @@ def longest_reach(ellipsoid: Ellipsoid) -> float:
     return 0.8 * ellipsoid.tightest_radius
 
 
-def circles(ellipsoid: Ellipsoid, centres: Paths, distances: Array, tolerances: Array) -> Paths:
-    """Return a ring round the first vertex of each path."""
-    radii = distances[centres.owners]
-    sides = 4 * np.ceil(90 / _arc_step(radii, tolerances[centres.owners]))
-    check_size(centres.owners, sides + 1, max_deviation_name())
-    circle, rank = expand(sides.astype(np.intp) + 1)
-    azimuths = -360 * rank / sides[circle]
-    return _rings(ellipsoid, centres, sides + 1, centres.firsts[circle], azimuths, radii[circle])
-
-
-def measure_circle(
-    ellipsoid: Ellipsoid, lon: float, lat: float, radius: float
-) -> tuple[float, float]:
-    """Return the area and the circumference of a geodesic circle."""
-    rim = solve_direct(lon, lat, np.arange(0, -360, -0.25), radius, ellipsoid)
-    fine, coarse = (np.array(measure_ring(rim.lon2[::n], rim.lat2[::n], ellipsoid)) for n in (1, 2))
-    gain = fine - coarse
-    gain[0] = smaller_side(ellipsoid, gain[0])
-    # An inscribed polygon falls short by the square of its side, so extrapolate.
-    area, circumference = fine + gain / 3
-    return area % ellipsoid.area if radius > ellipsoid.a else abs(area), circumference
-
-
 def runs(ellipsoid: Ellipsoid, lines: Paths, distances: Array, tolerances: Array) -> Paths:
     """Chop lines into short runs with no repeated vertex. A run may be a single point."""
     radius = ellipsoid.tightest_radius
+    distances, tolerances = distances[lines.owners], tolerances[lines.owners]
     curvature = (np.tan(distances / radius) + 2 * abs(ellipsoid.ep2) + 1e-9) / radius
     spacing = np.minimum(radius / 4, np.sqrt(8 * _SIDE_SHARE * tolerances / curvature))
-    lines = densify(ellipsoid, lines, spacing[lines.owners], max_deviation_name())
+    lines = densify(ellipsoid, lines, spacing, max_deviation_name())
     # An edge of a few nanometres has no reliable direction.
     lines = lines.keep(np.roll((edge_lengths(ellipsoid, lines) > 1e-7) | ~lines.is_edge, 1))
 
@@ -91,7 +68,7 @@ def raw_curves(ellipsoid: Ellipsoid, lines: Paths, distances: Array, tolerances:
     widest = np.sqrt(8 * distances * _NOTCH_SHARE * np.minimum(tolerances, distances / 8))
     tour, headings, turns = _fill_notches(ellipsoid, tour, widest)
 
-    step = tour.spread(_arc_step(distances, tolerances))
+    step = tour.spread(arc_step(distances, ARC_SHARE * tolerances))
     # A slight turn needs one point; an inner corner has just the ends of its two sides.
     pieces = np.where(abs(turns) < step / 8, 0, np.maximum(np.ceil(turns / step), 1))
     pieces[tour.lasts] = 0
@@ -100,26 +77,10 @@ def raw_curves(ellipsoid: Ellipsoid, lines: Paths, distances: Array, tolerances:
     vertex, rank = expand(pieces.astype(np.intp) + 1)
     share = np.where(pieces[vertex] > 0, rank / np.maximum(pieces[vertex], 1), 0.5)
     azimuths = headings[vertex] + 90 - share * turns[vertex]
-    return _rings(ellipsoid, tour, sizes, vertex, azimuths, tour.spread(distances)[vertex])
-
-
-def _arc_step(radius: Real, tolerance: Real) -> Real:
-    """Return the angle, in degrees, whose chord stays within the arc's share of the tolerance."""
-    return np.minimum(np.degrees(np.sqrt(8 * _ARC_SHARE * tolerance / radius)), 45)
-
-
-def _rings(ellipsoid: Ellipsoid, paths: Paths, sizes: Array, *spokes: Array) -> Paths:
-    """Make a ring for each path from the ends of spokes: vertices, azimuths and distances."""
-
-    def locate(vertex: Array, azimuth: Array, distance: Array) -> tuple[Array, Array]:
-        origin = direct.start(ellipsoid, paths.lats[vertex], azimuth)
-        gain, lat = direct.end_point(ellipsoid, direct.follow_distance(ellipsoid, origin, distance))
-        return wrap(paths.lons[vertex] + gain), lat
-
-    lons, lats = blockwise(locate, *spokes)
-    rings = Paths.build(lons, lats, sizes, Role.SHELL, paths.owners)
-    rings.table[:, rings.lasts] = rings.table[:, rings.firsts]
-    return rings
+    gains, lats = spokes(ellipsoid, tour.lats[vertex], azimuths, tour.spread(distances)[vertex])
+    curves = Paths.build(wrap(tour.lons[vertex] + gains), lats, sizes, Role.SHELL, tour.owners)
+    curves.table[:, curves.lasts] = curves.table[:, curves.firsts]
+    return curves
 
 
 def _fill_notches(ellipsoid: Ellipsoid, tour: Paths, widest: Array) -> tuple[Paths, Array, Array]:
@@ -131,7 +92,7 @@ def _fill_notches(ellipsoid: Ellipsoid, tour: Paths, widest: Array) -> tuple[Pat
     stale = np.flatnonzero(tour.is_edge)
     while True:
         ends = (*tour.table[:2, stale], *tour.table[:2, stale + 1])
-        line = solve_inverse(*ends, ellipsoid)
+        line = solve_inverse(*ends, ellipsoid=ellipsoid)
         edges[:, stale] = line.azimuth1, line.azimuth2, line.distance
         edges[:, tour.lasts] = edges[:, tour.firsts]
         previous = np.arange(len(tour.lons)) - 1

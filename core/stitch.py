@@ -33,7 +33,9 @@ def stitch(
     ``rings`` gives each piece's ring, as an index of ``counter_clockwise``; ``loose``
     marks the pieces that lie along the frame.
     """
-    chains, shells, holes = [], [], []
+    chains: list[Array] = []
+    shells: list[Array] = []
+    holes: list[Array] = []
     for ring in np.unique(rings[~loose]):
         members = np.flatnonzero((rings == ring) & ~loose)
         tables = [pieces.table[:, pieces.offsets[i] : pieces.offsets[i + 1]] for i in members]
@@ -86,7 +88,7 @@ def _join(ellipsoid: Ellipsoid, chains: list[Array], waypoints: Array) -> list[A
     def places(tip: int, neighbour: int) -> list[tuple[float, float]]:
         # Where chains meet the frame at one point, their directions give the order.
         tips, inner = (np.transpose([c[:2, i] for c in chains]) for i in (tip, neighbour))
-        azimuths = solve_inverse(*tips, *inner, ellipsoid).azimuth1 % 360
+        azimuths = solve_inverse(*tips, *inner, ellipsoid=ellipsoid).azimuth1 % 360
         return list(zip(_position(tips).tolist(), azimuths.tolist()))
 
     starts, ends = places(0, 1), places(-1, -2)

@@ -99,7 +99,9 @@ class Distance(GeodesicAlgorithm):
         def rows(batch: Batch, starts: Shapes) -> Iterator[Rows]:
             for owners, targets in pairing.pairs(batch.features, starts.paths):
                 ends = pairing.table[:, targets]
-                line = solve_inverse(*starts.paths.table[:2, owners], *ends[:2], frame.ellipsoid)
+                line = solve_inverse(
+                    *starts.paths.table[:2, owners], *ends[:2], ellipsoid=frame.ellipsoid
+                )
                 columns = [pairing.ids[targets], *inverse_columns(line, unit, extras=extras)]
                 lines = _lines(run, starts, owners, ends, dimensions, pen) if as_lines else None
                 yield Rows(owners, columns, lines)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import count, islice
@@ -157,7 +158,7 @@ class Output:
 
 def _values(column: Array) -> list:
     if column.dtype == float and np.isnan(column).any():
-        return np.where(np.isnan(column), None, column).tolist()
+        return [None if math.isnan(value) else value for value in column.tolist()]
     return column.tolist()
 
 
@@ -171,7 +172,7 @@ def _with_free_name(field: QgsField, fields: QgsFields) -> QgsField:
 
 def _refuse_to_overwrite_input(run: Run) -> None:
     """Stop before creating the output empties a file that is still to be read."""
-    asked = run.parameters.get("OUTPUT")
+    asked: Any = run.parameters.get("OUTPUT")
     target = Path(str(asked.sink.staticValue() if hasattr(asked, "sink") else asked))
     for name in ("INPUT", "TARGET"):
         if run.algorithm.parameterDefinition(name) and (layer := run.layer(name)):

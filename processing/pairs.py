@@ -71,7 +71,9 @@ class Pairing:
             self._check(run.input.featureCount() * min(self._nearest or count, count))
         if count and (self._nearest or self._reach < math.inf):
             wanted = self._nearest and self._nearest + self._same_layer
-            self._index = NeighbourIndex(frame.ellipsoid, *self.table[:2], wanted, self._reach)
+            self._index = NeighbourIndex(
+                frame.ellipsoid, self.table[0], self.table[1], wanted, self._reach
+            )
 
     def pairs(self, features: list[QgsFeature], points: Paths) -> Iterator[tuple[Array, Array]]:
         """Yield indexes of input points and of their targets, point by point."""
@@ -114,7 +116,7 @@ class Pairing:
             )
             if self._nearest or self._reach < math.inf:
                 ends = *points.table[:2, owners], *self.table[:2, targets]
-                distances = solve_inverse(*ends, self._frame.ellipsoid).distance
+                distances = solve_inverse(*ends, ellipsoid=self._frame.ellipsoid).distance
                 order = np.lexsort((distances, owners))
                 order = order[distances[order] <= self._reach]
                 owners, targets = owners[order], targets[order]

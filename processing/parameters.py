@@ -6,7 +6,6 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
-    QgsProcessingParameterDefinition,
     QgsProcessingParameterDistance,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
@@ -14,11 +13,10 @@ from qgis.core import (
     QgsPropertyDefinition,
     QgsUnitTypes,
 )
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..core.text import tr
 from ..core.units import distance_units
-
-Parameter = QgsProcessingParameterDefinition
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine

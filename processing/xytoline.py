@@ -94,7 +94,7 @@ class XyToLine(GeodesicAlgorithm):
             mapped = Paths.build(xs, ys, np.full(count, 2), Role.LINE)
             shapes = Shapes.locate(frame, mapped, np.full(count, wkb.LINE))
             ends = shapes.paths.table[:2]
-            line = solve_inverse(*ends[:, ::2], *ends[:, 1::2], frame.ellipsoid)
+            line = solve_inverse(*ends[:, ::2], *ends[:, 1::2], ellipsoid=frame.ellipsoid)
             columns = inverse_columns(line, unit, extras=extras)
             return Rows.each(count, *columns, geometries=draw(shapes, pen))
 

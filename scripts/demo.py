@@ -65,7 +65,7 @@ def report(layers: dict[str, QgsVectorLayer]) -> None:
     for route in layers["routes"].getFeatures():
         shape = route.geometry().constGet()
         print(
-            f"  {route['name']:<34}{shape.nCoordinates():>12} vertices in {shape.partCount()} part(s)"
+            f"  {route['name']:<34}{shape.nCoordinates():>12} vertices, parts: {shape.partCount()}"
         )
     print("Nearest airports:")
     for pair in list(layers["nearest"].getFeatures())[:3]:

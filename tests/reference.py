@@ -1,9 +1,12 @@
 """Independent references: GeographicLib's command-line tools, and pyproj."""
 
+import os
 import subprocess
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
+from environment import ROOT
 from pyproj import Geod
 
 GEOD = Geod(ellps="WGS84")
@@ -52,6 +55,19 @@ def turn(a, b):
     """Return the size of the angle between two directions, in radians."""
     difference = np.subtract(a, b)
     return np.radians(abs(difference - 360 * np.rint(difference / 360)))
+
+
+def position_error(got, want):
+    """Return how far apart two ends are, on a body of Earth's size."""
+    east = turn(got.lon2, want.lon2) * np.cos(np.radians(want.lat2))
+    return EARTH[0] * np.hypot(east, np.radians(got.lat2 - want.lat2))
+
+
+def published_test_set():
+    """Return every second line of Karney's GeodTest-short.dat, or None if it is not at hand."""
+    path = Path(os.environ.get("GEODTEST_DATA", ROOT.parent / "shared/data/geodtest-5000.dat"))
+    names = [name for name in FIELDS if not name.startswith("scale")]
+    return SimpleNamespace(**dict(zip(names, np.loadtxt(path).T))) if path.is_file() else None
 
 
 def distance(lon1, lat1, lon2, lat2):

@@ -103,7 +103,7 @@ class EntryForm(QWidget):
             self._refuse(f"{field.accessibleName()} ", field.text(), error)
             field.setFocus()
             return
-        if abs(distance) > self._measurement.sketch.longest_leg():
+        if abs(distance) > self._measurement.sketch.frame.ellipsoid.shortest_range:
             self.error.say(
                 tr("That is so far that another way round is shorter. Add it in two legs.")
             )

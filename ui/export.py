@@ -18,7 +18,7 @@ from qgis.core import (
 
 from ..bridge.compat import make_field
 from ..bridge.datum import Transfer
-from ..bridge.drawing import Pen
+from ..bridge.drawing import Pen, draw
 from ..bridge.frame import Frame, frame_of
 from ..core.errors import RejectedError
 from ..core.geodesic import headings
@@ -53,9 +53,8 @@ def _measures(sketch: Sketch) -> dict[str, float]:
 def _layer(sketch: Sketch, frame: Frame, ellipsoid: str, label: str) -> QgsVectorLayer:
     transfer = Transfer(sketch.frame, frame, QgsProject.instance().transformContext())
     pen = Pen(50_000, max_deviation=max(sketch.totals.length * 1e-6, 1e-3))
-    geometry = figures.geometry(
-        frame.on(sketch.frame.ellipsoid), transfer.paths(sketch.paths), sketch, pen
-    )
+    frame = frame.on(sketch.frame.ellipsoid)
+    (geometry,) = draw(figures.shapes(frame, transfer.paths(sketch.paths), sketch, pen), pen)
 
     values = {name: float(value) for name, value in _measures(sketch).items()}
     attributes = {**values, "ellipsoid": ellipsoid, "label": label}

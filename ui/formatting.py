@@ -47,10 +47,11 @@ class Formatter:
         valid = {n: int(v) for n, v in stored.items() if v in map(str, range(len(choices()[n][1])))}
         return cls(**valid, for_export=False)
 
-    def save(self) -> None:
-        """Write the settings."""
-        for name in choices():
-            QgsSettings().setValue(_GROUP + name, getattr(self, name))
+    @classmethod
+    def store(cls, name: str, index: int) -> Formatter:
+        """Store one setting, and return the formatter that follows it."""
+        QgsSettings().setValue(_GROUP + name, index)
+        return cls.load()
 
     def number(self, value: float, decimals: int) -> str:
         """Format a plain number."""

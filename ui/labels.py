@@ -122,7 +122,10 @@ class LabelItem(QgsMapCanvasItem):
                 self._labels.append((box, text))
 
         self.prepareGeometryChange()
-        self._bounds = window
+        self._bounds = QRectF()
+        handles = (QRectF(centre, centre) for centre in self._handles.values())
+        for box in (*handles, *(box for box, _ in self._labels)):
+            self._bounds |= box.adjusted(-6, -6, 6, 6)
         self.show()
         self.update()
 
@@ -132,7 +135,7 @@ class LabelItem(QgsMapCanvasItem):
         self.update()
 
     def boundingRect(self) -> QRectF:
-        """Cover the window."""
+        """Cover the handles and the labels."""
         return self._bounds
 
     def updatePosition(self) -> None:

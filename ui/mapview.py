@@ -13,12 +13,9 @@ from ..core.text import tr
 from .formatting import Formatter
 from .labels import ScreenLegs
 from .measurement import Measurement
-from .overlay import Overlay
+from .overlay import FEW_VERTICES, Overlay
 from .sketch import Mode, Sketch
 from .viewport import Viewport
-
-# Up to this many vertices the whole sketch follows the cursor, fill and all.
-_FEW_VERTICES = 30
 
 
 class MapView(QObject):
@@ -111,7 +108,7 @@ class MapView(QObject):
             self._live.clear()
             if self._shows_preview:
                 self.redraw()
-        elif len(sketch) <= _FEW_VERTICES or sketch.mode == Mode.CIRCLE:
+        elif len(sketch) <= FEW_VERTICES or sketch.mode == Mode.CIRCLE:
             self._shows_preview = True
             self._show(self._settled, sketch)
         else:

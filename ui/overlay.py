@@ -22,6 +22,9 @@ from .labels import COLOR, LabelItem, ScreenLegs
 from .sketch import Mode, Sketch
 from .viewport import Viewport
 
+FEW_VERTICES = 30
+"""Up to this many, a whole sketch can be drawn afresh at each move of the cursor."""
+
 _HIGHLIGHT = QColor(255, 212, 59, 220)
 
 
@@ -41,9 +44,6 @@ class Overlay:
         self._line = self._band(COLOR, 2)
         self._labels = LabelItem(canvas)
         self._items = [self._fill, self._highlight, self._twins, self._line, self._labels]
-        for item in self._items:
-            # Otherwise every move of the cursor's own leg would repaint all the others.
-            item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self.clear()
 
     def remove(self) -> None:
@@ -64,6 +64,12 @@ class Overlay:
         self.clear()
         if not len(sketch):
             return
+        # Without a cache, every move of the cursor's own legs would repaint all the others.
+        modes = QGraphicsItem.CacheMode
+        for item in self._items:
+            item.setCacheMode(
+                modes.DeviceCoordinateCache if len(sketch) > FEW_VERTICES else modes.NoCache
+            )
         rows = viewport.on_map(sketch.paths)
         rows.table[SOURCE] = np.arange(len(rows.lons))
         legs = _drawn_lines(viewport, rows)
@@ -77,9 +83,9 @@ class Overlay:
             _set_lines(self._twins, viewport, _drawn_lines(viewport, viewport.on_map(twins)))
         if sketch.totals.area > 0:
             try:
-                self._fill.setToGeometry(
-                    figures.geometry(viewport.frame, rows, sketch, viewport.pen), None
-                )
+                region = figures.shapes(viewport.frame, rows, sketch, viewport.pen)
+                traced = replace(region, paths=trace(viewport.frame, region.paths, viewport.pen))
+                self._fill.setToGeometry(next(traced.geometries()), None)
             except RejectedError:
                 self._fill.reset()  # The outline alone shows what this map cannot fill.
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 from qgis.core import QgsApplication, QgsProject
@@ -102,7 +101,9 @@ class Panel(QgsScrollArea):
         self._view.remove()
         self._tool.remove()
 
-    def _action(self, icon: str, text: str, slot: Callable[[], None], key: _Key = None) -> QAction:
+    def _action(
+        self, icon: str, text: str, slot: Callable[[], None], key: QKeySequence.StandardKey = None
+    ) -> QAction:
         action = QAction(QgsApplication.getThemeIcon(f"/{icon}.svg"), text, self)
         action.triggered.connect(lambda: slot())
         if key is not None:
@@ -141,7 +142,9 @@ class Panel(QgsScrollArea):
             buttons[-1].setDefaultAction(action)
             buttons[-1].setAutoRaise(True)
         buttons[0].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        return row_of(self._mode, *buttons)
+        row = row_of(self._mode, *buttons)
+        row.setSpacing(1)
+        return row
 
     def _build_table(self) -> QTableView:
         table = QTableView()
@@ -212,8 +215,7 @@ class Panel(QgsScrollArea):
         self._problem.say(self._view.problem)
 
     def _change_setting(self, name: str, index: int) -> None:
-        self._formatter = replace(self._formatter, **{name: index})
-        self._formatter.save()
+        self._formatter = Formatter.store(name, index)
         self._view.set_formatter(self._formatter)
         self._refresh()
 
@@ -249,7 +251,7 @@ class Panel(QgsScrollArea):
         label = headline(sketch, self._formatter)
         try:
             layer = to_layer(
-                sketch, viewport and viewport.frame, self.measurement.ellipsoid_name, label
+                sketch, viewport.frame if viewport else None, self.measurement.ellipsoid_name, label
             )
         except RejectedError as error:
             self._problem.say(tr("The measurement was not saved: {cause}").format(cause=error))

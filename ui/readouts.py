@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from qgis.core import QgsEllipsoidUtils, QgsProject
-from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
 from ..core.text import tr
 from .figures import ambiguous_rows
@@ -31,10 +31,7 @@ class Summary(QWidget):
         self._measurement = measurement
         self._total, self._others = text_label(selectable=True), text_label(selectable=True)
         self._total.setAccessibleName(tr("Total"))
-        # A style sheet, because themes set fonts by one and that overrides setFont.
-        self._total.setStyleSheet(
-            f"font-size: {1.9 * self.font().pointSizeF():.0f}pt; font-weight: bold;"
-        )
+        self._total.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._notes = Notice("240, 180, 0")
 
         self._ellipsoid = combo_box(tr("Ellipsoid"), [""])
@@ -78,7 +75,7 @@ class Summary(QWidget):
             Mode.AREA: tr("Perimeter {length}"),
             Mode.CIRCLE: tr("Radius {radius}\nCircumference {length}"),
         }[sketch.mode]
-        self._total.setText(headline(sketch, formatter))
+        self._set_total(headline(sketch, formatter))
         self._others.setText(
             others.format(
                 length=formatter.length(totals.length), radius=formatter.length(totals.radius)
@@ -96,6 +93,14 @@ class Summary(QWidget):
         )
         self._notes.say("\n".join(_notes(sketch)))
 
+    def _set_total(self, text: str) -> None:
+        # A long number shrinks to fit a narrow dock. Themes override any font but a style sheet's.
+        size = self.font().pointSizeF() * min(1.9, 32 / max(len(text), 1))
+        style = f"font-size: {size:.0f}pt; font-weight: bold;"
+        if style != self._total.styleSheet():
+            self._total.setStyleSheet(style)
+        self._total.setText(text)
+
 
 def _notes(sketch: Sketch) -> list[str]:
     messages = (
@@ -110,7 +115,7 @@ def _notes(sketch: Sketch) -> list[str]:
     frame = sketch.frame
     if not math.isclose(frame.ellipsoid.a, frame.definition.ellipsoid.a, rel_tol=0.02):
         notes.append(tr("This ellipsoid is not the size of the body that the map shows."))
-    if sketch.totals.radius > sketch.longest_leg():
+    if sketch.totals.radius > frame.ellipsoid.shortest_range:
         notes.append(tr("The circle overlaps itself at the antipode, so its figures are rough."))
     if sketch.mode == Mode.AREA and math.isnan(sketch.totals.area):
         notes.append(tr("The holes are larger than the outer ring."))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
@@ -16,10 +17,10 @@ from ..bridge.measures import areas_and_perimeters
 from ..bridge.shapes import Shapes
 from ..core import Geodesic, shortest_paths, solve_inverse
 from ..core.blocks import expand
+from ..core.circles import measure_circle
 from ..core.edges import edge_lengths
 from ..core.elementary import Array, wrap
 from ..core.errors import RejectedError
-from ..core.offset import measure_circle
 from ..core.paths import SOURCE, Paths, Role
 
 Place = tuple[float, float]
@@ -83,11 +84,6 @@ class Sketch:
         """Return the place of a longitude that counts from the prime meridian."""
         return wrap(lon - self.frame.central_meridian), lat
 
-    def longest_leg(self) -> float:
-        """Return the length up to which every geodesic is a shortest path."""
-        a, b = self.frame.ellipsoid.a, self.frame.ellipsoid.b
-        return math.pi * min(b, a * a / b)
-
     def shortest_paths(self, row: int) -> tuple[Geodesic, ...]:
         """Return the leg that reaches a row, and after it any other as short."""
         (lon1, lon2), (lat1, lat2) = self.paths.table[:2, [row - 1, row]]
@@ -139,7 +135,8 @@ class Sketch:
         if self.mode == Mode.AREA and (sizes > 2).any():
             vertices, sizes = np.insert(vertices, firsts + sizes, firsts), sizes + 1
             roles = np.where(np.isin(names, self.holes) & (firsts > 0), Role.HOLE, Role.SHELL)
-        paths = Paths.build(*self.places[:, vertices], sizes, Role.LINE, np.zeros_like(sizes))
+        lons, lats = self.places[:, vertices]
+        paths = Paths.build(lons, lats, sizes, Role.LINE, np.zeros_like(sizes))
         paths.table[SOURCE] = vertices
         return replace(paths, roles=roles)
 
@@ -163,23 +160,22 @@ class Sketch:
         """The leg that reaches each row; of no length where there is none."""
         rows = np.arange(len(self.has_leg))
         ends = self.paths.table[:2]
-        return solve_inverse(*ends[:, rows - self.has_leg], *ends, self.frame.ellipsoid)
+        return solve_inverse(*ends[:, rows - self.has_leg], *ends, ellipsoid=self.frame.ellipsoid)
 
     @cached_property
     def totals(self) -> Totals:
         """What the whole sketch measures."""
+        if self.paths.is_ring.any():
+            with suppress(RejectedError):  # A hole was dragged out beyond its shell.
+                polygon = Shapes(self.frame, self.paths, np.array([wkb.POLYGON]))
+                (area,), (perimeter,) = areas_and_perimeters(polygon)
+                return Totals(float(perimeter), float(area))
         length = float(self.leg_lengths.sum())
-        if self.mode == Mode.PATH:
-            return Totals(length)
         if self.mode == Mode.CIRCLE:
-            if not length:
-                return Totals(0, 0, 0)
-            area, circumference = measure_circle(self.frame.ellipsoid, *self.place(0), length)
-            return Totals(circumference, area, length)
-        if not self.paths.is_ring.any():
-            return Totals(length, 0)
-        try:
-            areas, _ = areas_and_perimeters(Shapes(self.frame, self.paths, np.array([wkb.POLYGON])))
-        except RejectedError:
-            return Totals(length)
-        return Totals(length, float(areas[0]))
+            area, rim = (
+                measure_circle(self.frame.ellipsoid, *self.place(0), length) if length else (0, 0)
+            )
+            return Totals(rim, area, length)
+        return Totals(
+            length, 0 if self.mode == Mode.AREA and not self.paths.is_ring.any() else math.nan
+        )

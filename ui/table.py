@@ -95,7 +95,7 @@ class LegTable(QAbstractTableModel):
         if role != _Role.DisplayRole:
             return None
         if orientation == Qt.Orientation.Horizontal:
-            return self._shown.headers()[section]
+            return self._shown.headers()[section].replace(" ", "\n", 1)
         vertices = self._shown.sketch.vertex_of_row
         return int(vertices[section]) + 1 if section < len(vertices) else None
 

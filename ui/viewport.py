@@ -65,6 +65,8 @@ class Viewport:
     def _pen(self) -> Pen:
         """Size up the view on the ground from a grid of pixels, each with two neighbours."""
         ellipsoid = self.frame.ellipsoid
+        # A leg that leaves the map, as over a horizon, is drawn to within this of the edge.
+        longest = ellipsoid.a / 40
         grid = np.reshape(np.meshgrid(*np.linspace(0, self.size, 7).T), (2, 1, -1))
         pixels = (grid + np.array([[0, 1, 0], [0, 0, 1]])[..., np.newaxis]).reshape(2, -1)
         xs, ys = self._axes @ pixels + self._origin[:, np.newaxis]
@@ -72,7 +74,7 @@ class Viewport:
         steps = solve_inverse(lons[0], lats[0], lons[1:], lats[1:], ellipsoid).distance.min(axis=0)
         seen = steps > 0
         if not seen.any():
-            return Pen(max_deviation=ellipsoid.a / 1000)
+            return Pen(longest, ellipsoid.a / 1000)
         # Next to a pole a pixel can be any size; the view as a whole sets a floor.
         pixel = max(steps[seen].min(), np.median(steps[seen]) / 8, 1e-3)
         focus, middle = None, len(steps) // 2
@@ -80,4 +82,4 @@ class Viewport:
             centre = lons[0, middle], lats[0, middle]
             radius = solve_inverse(*centre, lons[0], lats[0], ellipsoid).distance.max()
             focus = Focus(*centre, 1.3 * radius)
-        return Pen(max_deviation=min(_PIXELS_ASTRAY * pixel, ellipsoid.a / 100), focus=focus)
+        return Pen(longest, min(_PIXELS_ASTRAY * pixel, ellipsoid.a / 100), focus=focus)

@@ -1,15 +1,12 @@
 import math
-import os
 import pickle
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import reference
-from environment import ROOT
-from reference import FIELDS, anywhere, turn
+from reference import FIELDS, anywhere, position_error, turn
 
 from geodesic_tools.core import (
     WGS84,
@@ -39,16 +36,8 @@ def way(request):
 
 @pytest.fixture(scope="module")
 def geodtest():
-    path = Path(os.environ.get("GEODTEST_DATA", ROOT.parent / "shared/data/geodtest-5000.dat"))
-    if not path.is_file():
-        pytest.skip("set GEODTEST_DATA to a sample of Karney's test set, doi:10.5281/zenodo.32156")
-    names = [name for name in FIELDS if not name.startswith("scale")]
-    return SimpleNamespace(**dict(zip(names, np.loadtxt(path).T)))
-
-
-def position_error(got, want):
-    east = turn(got.lon2, want.lon2) * np.cos(np.radians(want.lat2))
-    return A * np.hypot(east, np.radians(got.lat2 - want.lat2))
+    advice = "set GEODTEST_DATA to a sample of Karney's test set, doi:10.5281/zenodo.32156"
+    return reference.published_test_set() or pytest.skip(advice)
 
 
 def assert_inverse_matches(got, want, limit):

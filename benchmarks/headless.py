@@ -1,0 +1,57 @@
+"""QGIS with Processing and the plugin, and seeded layers to work on."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import environment  # noqa: F401  (makes the checkout importable as geodesic_tools)
+import numpy as np
+from qgis.core import (
+    QgsApplication,
+    QgsFeatureRequest,
+    QgsProcessingContext,
+    QgsProject,
+    QgsVectorLayer,
+)
+from toolbox import layer, polygon
+
+import geodesic_tools
+
+application = QgsApplication([], True)
+application.initQgis()
+sys.path.append(str(Path(QgsApplication.pkgDataPath(), "python/plugins")))
+from processing.core.Processing import Processing  # noqa: E402
+
+import processing  # noqa: E402
+
+Processing.initialize()
+plugin = geodesic_tools.classFactory(None)
+plugin.initProcessing()
+
+
+def run(algorithm: str, **parameters: Any) -> Any:
+    """Run an algorithm, with WGS 84 as the ellipsoid for those that ask the context."""
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    context.setEllipsoid("EPSG:7030")
+    context.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
+    return processing.run(algorithm, {"OUTPUT": "memory:", **parameters}, context=context)["OUTPUT"]
+
+
+def column(output: QgsVectorLayer | str, name: str) -> list[float]:
+    """Return a field of a layer or a file."""
+    source = QgsVectorLayer(output) if isinstance(output, str) else output
+    return [feature[name] for feature in source.getFeatures()]
+
+
+def parcels(count: int) -> QgsVectorLayer:
+    """Return eight-sided parcels about 60 m across, in UTM zone 33's part of Europe."""
+    rng = np.random.default_rng(1)
+    centres = rng.uniform((12, 45), (18, 55), (count, 1, 2))
+    angles = np.arange(8) * np.pi / 4
+    rings = centres + rng.uniform(2e-4, 4e-4, (count, 8, 1)) * np.transpose(
+        [np.cos(angles), np.sin(angles)]
+    )
+    return layer(*map(polygon, rings), number=list(range(count)))

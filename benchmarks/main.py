@@ -1,0 +1,43 @@
+"""Prints the machine, and runs each group of benchmarks in a process of its own."""
+
+from __future__ import annotations
+
+import os
+import platform
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+from qgis.core import Qgis
+
+GROUPS = ("solver", "algorithms", "buffer", "scale", "desktop", "accuracy")
+AVX512 = "AVX512F AVX512CD AVX512_SKX AVX512_CLX AVX512_CNL AVX512_ICL"
+
+
+def main() -> None:
+    """Run the groups named on the command line, or all."""
+    groups = sys.argv[1:] or GROUPS
+    if unknown := set(groups) - set(GROUPS):
+        sys.exit(f"No such group: {', '.join(unknown)}. Choose from {', '.join(GROUPS)}.")
+    cpu = Path("/proc/cpuinfo").read_text()
+    name = re.search(r"model name\s*: (.*)", cpu)
+    has_avx512 = "avx512f" in cpu
+    print(
+        f"{name[1] if name else platform.machine()}, {os.cpu_count()} cores, AVX-512: {has_avx512}"
+    )
+    print(f"QGIS {Qgis.version()}, Python {platform.python_version()}, NumPy {np.__version__}")
+    for group in groups:
+        command = [sys.executable, Path(__file__).with_name(f"measure_{group}.py")]
+        print(f"\n{group}", flush=True)
+        subprocess.run(command, check=True)
+        if has_avx512 and group in ("solver", "algorithms"):
+            print(f"\n{group}, with AVX-512 turned off", flush=True)
+            subprocess.run(
+                command, check=True, env={**os.environ, "NPY_DISABLE_CPU_FEATURES": AVX512}
+            )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,101 @@
+"""How time and memory grow with ten times the work."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from headless import column, parcels, run
+from qgis.core import QgsGeometry, QgsLineString, QgsPolygon
+from reference import GEOD, anywhere, distance
+from stopwatch import agree, peak_megabytes, race
+from toolbox import Log, layer, points, world_map
+from toolbox import run as run_logged
+
+
+def _growth(one: float, ten: float) -> str:
+    return f"{one:.2f} s, then {ten:.1f} s: {ten / one:.1f} times"
+
+
+def file_to_file(source: str) -> None:
+    """Print the seconds and the extra megabytes of one run; needs a fresh process."""
+    idle = peak_megabytes()
+    (seconds,), _ = race(
+        lambda: run("geodesic:area", INPUT=source, OUTPUT=f"{source}.gpkg"), rounds=2
+    )
+    print(seconds, peak_megabytes() - idle)
+
+
+def many_parcels() -> None:
+    """Measure 100,000 and 1,000,000 parcels."""
+    small, results = parcels(100_000), []
+    with tempfile.TemporaryDirectory() as folder:
+        for copies in (1, 10):
+            path = str(Path(folder, f"{copies}.gpkg"))
+            run("native:mergevectorlayers", LAYERS=[small] * copies, OUTPUT=path)
+            printed = subprocess.check_output([sys.executable, __file__, path], text=True)
+            results.append([float(word) for word in printed.split()])
+    (one, _), (ten, memory) = results
+    print(f"  parcels: {_growth(one, ten)}; {memory:.0f} MB over idle")
+
+
+def nearest(kind: str) -> None:
+    """Find the nearest of 10,000 and 100,000 targets to as many points."""
+    rng, seconds = np.random.default_rng(4), []
+    centres = np.array(anywhere(rng, 20))
+    for count in (10_000, 100_000):
+        clouds = [
+            anywhere(rng, count)
+            if kind == "uniform"
+            else centres[:, rng.integers(0, 20, count)] + rng.normal(0, 0.01, (2, count))
+            for _ in "12"
+        ]
+        layers = {"INPUT": points(*clouds[0]), "TARGET": points(*clouds[1])}
+        times, (output,) = race(
+            lambda given=layers: run("geodesic:distance", NEAREST=1, **given), rounds=2
+        )
+        brute = [distance(lon, lat, *clouds[1]).min() for lon, lat in np.transpose(clouds[0])[:5]]
+        agree(column(output, "distance")[:5], brute, atol=1e-7)
+        seconds += times
+    print(f"  nearest, {kind}: {_growth(*seconds)}")
+
+
+def huge_ring() -> None:
+    """Measure one ring of 5 million vertices."""
+    angles = np.linspace(0, 2 * np.pi, 5_000_000)
+    lons, lats = 20 * np.cos(angles), 40 + 20 * np.sin(angles)
+    shape = QgsPolygon()
+    shape.setExteriorRing(QgsLineString(lons.tolist(), lats.tolist()))
+    source = layer(QgsGeometry(shape))
+    (seconds,), (output,) = race(lambda: run("geodesic:area", INPUT=source), rounds=1)
+    agree(column(output, "geo_area"), GEOD.polygon_area_perimeter(lons, lats)[0], rtol=1e-12)
+    print(f"  area of a ring of 5,000,000 vertices: {seconds:.1f} s")
+
+
+def cancel(algorithm: str, source: object, **parameters: object) -> None:
+    """Find the longest stretch in which a cancel would go unnoticed."""
+    moments = []
+
+    class Watch(Log):
+        def isCanceled(self) -> bool:
+            moments.append(time.perf_counter())
+            return False
+
+    run_logged(algorithm, source, Watch(), **parameters)
+    print(f"  longest wait for a cancel, {algorithm}: {np.diff(moments).max():.2f} s")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 1:
+        file_to_file(sys.argv[1])
+    else:
+        many_parcels()
+        nearest("uniform")
+        nearest("clustered")
+        huge_ring()
+        cancel("densify", layer("LINESTRING(150 0, -130 10)"), MAX_LENGTH=1)
+        cancel("buffer", world_map(), DISTANCE=200, DISTANCE_UNIT=2)

@@ -1,0 +1,158 @@
+"""A user at the measuring tool, who sees widgets and canvas items and nothing behind them."""
+
+import numpy as np
+from qgis.core import QgsPointXY, QgsProject, QgsRectangle
+from qgis.gui import QgsMapCanvas, QgsMapCanvasSnappingUtils, QgsRubberBand
+from qgis.PyQt.QtCore import QEvent, QLocale, QPoint, QPointF, Qt
+from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import (
+    QAction,
+    QApplication,
+    QComboBox,
+    QDockWidget,
+    QLabel,
+    QLineEdit,
+    QMainWindow,
+    QTableView,
+    QToolButton,
+    QWidget,
+)
+from toolbox import crs, parts
+
+LEFT, RIGHT, NONE = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton, Qt.MouseButton.NoButton
+PLAIN, CONTROL = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ControlModifier
+
+
+class Desk:
+    def __init__(self, iface):
+        self.window, self.canvas = iface.mainWindow(), iface.mapCanvas()
+        self.action = self.window.findChild(QAction, "GeodesicMeasureAction")
+        self.dock = self.window.findChild(QDockWidget, "GeodesicMeasureDock")
+        self.action.trigger()
+        self.table = self.dock.findChild(QTableView)
+        QApplication.processEvents()
+
+    def view(self, name, *extent):
+        self.canvas.setDestinationCrs(crs(name))
+        self.canvas.setExtent(QgsRectangle(*extent))
+        QApplication.processEvents()
+
+    def pixel(self, x, y):
+        at = self.canvas.getCoordinateTransform().transform(QgsPointXY(x, y))
+        return QPoint(round(at.x()), round(at.y()))
+
+    def under(self, x, y):
+        """Return the map coordinates of the whole pixel that a click at (x, y) lands on."""
+        return tuple(self.canvas.getCoordinateTransform().toMapCoordinates(self.pixel(x, y)))
+
+    def click(self, x, y, button=LEFT):
+        QTest.mouseClick(self.canvas.viewport(), button, PLAIN, self.pixel(x, y))
+
+    def move(self, x, y, held=NONE):
+        event = QMouseEvent(QEvent.Type.MouseMove, QPointF(self.pixel(x, y)), NONE, held, PLAIN)
+        QApplication.sendEvent(self.canvas.viewport(), event)
+
+    def drag(self, start, end):
+        QTest.mousePress(self.canvas.viewport(), LEFT, PLAIN, self.pixel(*start))
+        self.move(*end, held=LEFT)
+        QTest.mouseRelease(self.canvas.viewport(), LEFT, PLAIN, self.pixel(*end))
+
+    def finish(self):
+        QTest.mouseClick(self.canvas.viewport(), RIGHT, PLAIN, QPoint(5, 5))
+
+    def key(self, key, modifier=PLAIN):
+        QTest.keyClick(self.canvas, key, modifier)
+
+    def widget(self, name, kind=QWidget):
+        return next(w for w in self.dock.findChildren(kind) if w.accessibleName() == name)
+
+    def button(self, text):
+        return next(b for b in self.dock.findChildren(QToolButton) if b.text().startswith(text))
+
+    def press(self, text):
+        QTest.mouseClick(self.button(text), LEFT)
+
+    def choose(self, name, option):
+
+        box = self.widget(name, QComboBox)
+        index = box.findText(option, Qt.MatchFlag.MatchContains)
+        assert index >= 0
+        box.setCurrentIndex(index)
+
+    def enter(self, *lines, field="Latitude, longitude"):
+        """Paste text into a field, and press Enter."""
+
+        edit = self.widget(field, QLineEdit)
+        QApplication.clipboard().setText("\n".join(lines))
+        edit.clear()
+        edit.paste()
+        QTest.keyClick(edit, Qt.Key.Key_Return)
+
+    def text(self):
+        return "\n".join(
+            label.text() for label in self.dock.findChildren(QLabel) if label.isVisible()
+        )
+
+    def total(self):
+        return self.widget("Total").text()
+
+    def metres(self):
+        """Return the total in metres or m²."""
+        number, unit = self.total().rsplit(" ", 1)
+        return QLocale().toDouble(number)[0] * {"m": 1, "km": 1e3, "m²": 1, "km²": 1e6}[unit]
+
+    def rows(self):
+        model = self.table.model()
+        return [[model.index(r, c).data() for c in range(6)] for r in range(model.rowCount())]
+
+    def places(self):
+        return np.array([(float(lon), float(lat)) for lat, lon, *_ in self.rows()])
+
+    def bands(self):
+        items = self.canvas.scene().items()
+        return [
+            i
+            for i in items
+            if isinstance(i, QgsRubberBand) and i.isVisible() and i.numberOfVertices()
+        ]
+
+    def lines(self):
+        return [part for band in self.bands() if band.width() for part in parts(band.asGeometry())]
+
+    def fill(self):
+        (band,) = (band for band in self.bands() if not band.width())
+        return band.asGeometry()
+
+
+class Desktop:
+    """The few parts of QGIS's interface that a plugin with a dock uses, round a real canvas."""
+
+    def __init__(self):
+
+        self.window, self.canvas = QMainWindow(), QgsMapCanvas()
+        self.canvas.setProject(QgsProject.instance())
+        self.snapping = QgsMapCanvasSnappingUtils(self.canvas, self.canvas)
+        self.canvas.setSnappingUtils(self.snapping)
+        self.canvas.setDestinationCrs(crs("EPSG:4326"))
+        self.window.setCentralWidget(self.canvas)
+        self.toolbar, self.menu = self.window.addToolBar("Plugins"), self.window.menuBar()
+        self.addToolBarIcon, self.removeToolBarIcon = (
+            self.toolbar.addAction,
+            self.toolbar.removeAction,
+        )
+        self.addDockWidget = self.window.addDockWidget
+        self.window.resize(1200, 700)
+        self.window.show()
+
+    def mainWindow(self):
+        return self.window
+
+    def mapCanvas(self):
+        return self.canvas
+
+    def addPluginToMenu(self, _, action):
+        self.menu.addAction(action)
+
+    def removePluginMenu(self, _, action):
+        self.menu.removeAction(action)

@@ -1,0 +1,76 @@
+"""Runs inside the real QGIS desktop, for test_desktop.py, and writes down what it sees."""
+
+import json
+import os
+import sys
+import traceback
+from pathlib import Path
+
+from desk import Desk
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
+from qgis import utils
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProject
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QDockWidget
+from toolbox import crs, layer, line
+
+import processing
+
+seen = {"errors": []}
+
+
+def measure():
+    routes = QgsProject.instance().addMapLayer(layer(line("0 0, 9 9")))
+    QTest.qWait(300)
+    QgsProject.instance().setCrs(crs("EPSG:4326"))
+    routes.startEditing()
+    routes.selectAll()
+    desk = Desk(utils.iface)
+    desk.view("EPSG:4326", -185, -110, 185, 110)
+    seen["clicked"] = [desk.under(150, -30), desk.under(-120, 35)]
+    for place in (*seen["clicked"], (0, 0)):
+        desk.click(*place)
+    desk.key(Qt.Key.Key_Backspace)
+    desk.finish()
+    seen["metres"], seen["lines"] = desk.metres(), len(desk.lines())
+    seen["features left"] = routes.featureCount()
+    routes.rollBack()
+
+    utils.unloadPlugin("geodesic_tools")
+    seen["docks when unloaded"] = len(desk.window.findChildren(QDockWidget, "GeodesicMeasureDock"))
+    utils.loadPlugin("geodesic_tools")
+    utils.startPlugin("geodesic_tools")
+    seen["rows when reloaded"] = Desk(utils.iface).rows()
+
+
+def open_dialogs():
+    seen["dialogs"] = 0
+    model = QgsProcessingModelAlgorithm()
+    for algorithm in QgsApplication.processingRegistry().providerById("geodesic").algorithms():
+        for dialog in (
+            processing.createAlgorithmDialog(algorithm.id()),
+            BatchAlgorithmDialog(algorithm.create(), utils.iface.mainWindow()),
+            ModelerParametersDialog(algorithm.create(), model),
+        ):
+            dialog.show()
+            QTest.qWait(20)
+            seen["dialogs"] += dialog.isVisible()
+            dialog.close()
+
+
+def main():
+    sys.excepthook = lambda *error: seen["errors"].append(
+        "".join(traceback.format_exception(*error))
+    )
+    try:
+        measure()
+        open_dialogs()
+    except Exception:
+        sys.excepthook(*sys.exc_info())
+    (Path.home() / "seen.json").write_text(json.dumps(seen))
+    os._exit(0)
+
+
+QTimer.singleShot(500, main)

@@ -1,0 +1,161 @@
+import pytest
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
+    QgsGeometryGeneratorSymbolLayer,
+    QgsMapRendererParallelJob,
+    QgsMapSettings,
+    QgsPalLayerSettings,
+    QgsRectangle,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtCore import QEventLoop, QSize
+from reference import GEOD
+from toolbox import layer, line, polygon, reprojected
+
+from geodesic_tools.bridge.compat import is_null, make_field
+from geodesic_tools.expressions import signatures
+
+pytestmark = pytest.mark.usefixtures("plugin")
+
+ROUTE = line("-73.8 40.6, -0.5 51.5")
+ORIGIN = "make_point(0, 0)"
+
+
+def evaluate(text, source=None):
+    context = QgsExpressionContext(QgsExpressionContextUtils.globalProjectLayerScopes(source))
+    if source:
+        context.setFeature(next(source.getFeatures()))
+    expression = QgsExpression(text)
+    value = expression.evaluate(context)
+    assert not expression.hasParserError()
+    return None if is_null(value) else value, expression.evalErrorString()
+
+
+@pytest.mark.parametrize("signature", signatures(), ids=lambda s: s.name)
+def test_each_function_has_its_group_and_an_example_that_holds(signature):
+    function = QgsExpression.Functions()[QgsExpression.functionIndex(signature.name)]
+    assert function.group() == "Geodesic"
+    assert signature.result in function.helpText()
+    value, error = evaluate(signature.example)
+    assert (f"{value:.9g}" if isinstance(value, float) else str(value), error) == (
+        signature.result,
+        "",
+    )
+
+
+@pytest.mark.parametrize(
+    "name", ["EPSG:4326", "EPSG:3832", "+proj=aeqd +lat_0=33 +lon_0=-12 +datum=WGS84"]
+)
+def test_the_crs_is_the_layer_s(name):
+    source = layer(reprojected(ROUTE, name), in_crs=name)
+    ends = "start_point($geometry), end_point($geometry)"
+    for text, want in [
+        ("geodesic_length($geometry)", 5555171.968536),
+        ("geodesic_length(geodesic_densify($geometry, 1e5))", 5555171.968536),
+        (f"geodesic_distance({ends})", 5555171.968536),
+        (f"geodesic_azimuth({ends})", 51.32324571678),
+    ]:
+        assert evaluate(text, source) == (pytest.approx(want, rel=1e-11), "")
+
+
+def test_area_and_perimeter():
+    source = layer(polygon("179 0, 179 1, -179 1, -179 0"))
+    area, perimeter = GEOD.polygon_area_perimeter([179, -179, -179, 179], [0, 0, 1, 1])
+    assert evaluate("geodesic_area($geometry)", source)[0] == pytest.approx(area, rel=1e-12)
+    assert evaluate("geodesic_perimeter($geometry)", source)[0] == pytest.approx(
+        perimeter, rel=1e-12
+    )
+
+
+def test_a_destination_keeps_z_and_takes_named_arguments():
+    text = "geodesic_destination(make_point(179, 0, 7), azimuth:=90, distance:=222638.98)"
+    end = evaluate(text, layer(ROUTE))[0].vertexAt(0)
+    assert (end.x(), end.y(), end.z()) == pytest.approx((-179, 0, 7))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "geodesic_area(NULL)",
+        "geodesic_length(geom_from_wkt('LINESTRING EMPTY'))",
+        f"geodesic_distance({ORIGIN}, NULL)",
+        f"geodesic_distance({ORIGIN}, {ORIGIN}, NULL)",
+        f"geodesic_azimuth({ORIGIN}, {ORIGIN})",
+        f"geodesic_destination({ORIGIN}, NULL, 5)",
+        "geodesic_densify($geometry, NULL)",
+    ],
+)
+def test_null_gives_null(text):
+    assert evaluate(text, layer(ROUTE)) == (None, "")
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("geodesic_area($geometry)", "no polygon"),
+        ("geodesic_length('text')", "must be a geometry"),
+        (f"geodesic_distance({ORIGIN}, $geometry)", "single point"),
+        (f"geodesic_distance({ORIGIN}, make_point(0, 95))", "beyond the pole"),
+        (f"geodesic_destination({ORIGIN}, 'far', 0)", "distance must be a number"),
+        ("geodesic_densify($geometry, 0)", "above 0"),
+        ("geodesic_densify($geometry, 0.001)", "limit"),
+        ("geodesic_length($geometry, 'nowhere')", "not a known CRS"),
+        ("geodesic_length($geometry, 'EPSG:4978')", "geocentric"),
+    ],
+)
+def test_bad_input_says_why(text, cause):
+    value, error = evaluate(text, layer(ROUTE))
+    assert value is None
+    assert cause in error
+
+
+def test_without_a_layer_the_crs_is_asked_for():
+    assert "crs" in evaluate(f"geodesic_distance({ORIGIN}, {ORIGIN})")[1]
+
+
+def test_the_field_calculator_and_a_virtual_field():
+    import processing
+
+    source = layer(reprojected(ROUTE, "EPSG:3857"), in_crs="EPSG:3857")
+    source.addExpressionField("geodesic_length($geometry)", make_field("virtual"))
+    options = {
+        "FIELD_NAME": "stored",
+        "FORMULA": "geodesic_length($geometry)",
+        "FIELD_PRECISION": 6,
+    }
+    output = processing.run(
+        "native:fieldcalculator", {"INPUT": source, "OUTPUT": "memory:", **options}
+    )
+    assert next(output["OUTPUT"].getFeatures()).attributes() == pytest.approx([5555171.968536] * 2)
+
+
+def test_labels_and_geometry_generators_on_render_threads():
+    sources = [layer(*[ROUTE] * 3) for _ in range(3)]
+    for source in sources:
+        properties = {"geometryModifier": "geodesic_densify($geometry, 1e5)", "SymbolType": "Line"}
+        source.renderer().symbol().changeSymbolLayer(
+            0, QgsGeometryGeneratorSymbolLayer.create(properties)
+        )
+        labels = QgsPalLayerSettings()
+        labels.fieldName, labels.isExpression = "round(geodesic_length($geometry))", True
+        labels.placement = QgsPalLayerSettings.Placement.Line
+        source.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+        source.setLabelsEnabled(True)
+    settings = QgsMapSettings()
+    settings.setLayers(sources)
+    settings.setDestinationCrs(sources[0].crs())
+    settings.setOutputSize(QSize(800, 400))
+    settings.setExtent(QgsRectangle(-80, 20, 0, 60))
+    job, loop = QgsMapRendererParallelJob(settings), QEventLoop()
+    job.finished.connect(loop.quit)
+    job.start()
+    loop.exec()
+    lon, lat = GEOD.npts(-73.8, 40.6, -0.5, 51.5, 1)[0]
+    assert (
+        job.renderedImage().pixelColor(int((lon + 80) * 10), int((60 - lat) * 10)).name()
+        != "#ffffff"
+    )
+    results = job.takeLabelingResults()
+    assert {label.labelText for label in results.labelsWithinRect(settings.extent())} == {"5555172"}

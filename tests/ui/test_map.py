@@ -1,0 +1,255 @@
+import numpy as np
+import pytest
+import reference
+from desk import CONTROL, LEFT, PLAIN
+from qgis.core import QgsProject, QgsSnappingConfig
+from qgis.gui import QgsMapToolPan, QgsVertexMarker
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+from reference import EARTH_AREA, GEOD
+from toolbox import covers, layer, line, point, polygon, reference_area, reprojected, vertices
+
+Key = Qt.Key
+
+
+def length(*places):
+    return pytest.approx(GEOD.line_length(*np.transpose(places)), abs=0.51, rel=0)
+
+
+def show(desk, source):
+    QgsProject.instance().addMapLayer(source)
+    desk.canvas.setLayers([source])
+    return source
+
+
+def test_clicks_measure_a_path_and_the_cursor_leg_is_live(desk):
+    a, b, c = (desk.under(*p) for p in [(-74, 40), (0, 51), (100, 10)])
+    desk.click(*a)
+    desk.click(*b)
+    desk.move(*c)
+    assert (desk.metres(), len(desk.rows())) == (length(a, b, c), 2)
+    desk.finish()
+    desk.move(50, -50)
+    assert (desk.metres(), len(desk.rows())) == (length(a, b), 2)
+
+
+def test_the_cursor_leg_is_live_on_a_long_path_too(desk):
+    places = [(x, 5) for x in range(60)]
+    desk.enter(*(f"{y}, {x}" for x, y in places))
+    desk.move(100, 60)
+    assert desk.metres() == length(*places, desk.under(100, 60))
+    assert any(np.allclose(part[-1], desk.under(100, 60)) for part in desk.lines())
+
+
+def test_backspace_escape_undo_and_redo(desk):
+    for x in (0, 30, 60):
+        desk.click(x, 0)
+    counts = []
+    for key, modifier in [
+        (Key.Key_Backspace, PLAIN),
+        (Key.Key_Escape, PLAIN),
+        (Key.Key_Z, CONTROL),
+        (Key.Key_Z, CONTROL),
+    ]:
+        desk.key(key, modifier)
+        counts.append(len(desk.rows()))
+    desk.press("Redo")
+    assert [*counts, len(desk.rows())] == [2, 0, 2, 3, 2]
+
+
+def test_vertices_are_dragged_inserted_and_deleted(desk):
+    desk.enter("0, 0", "0, 60", "40, 60")
+    desk.finish()
+    desk.drag((60, 40), (90, 50))
+    desk.drag((30, 0), (30, -20))
+    want = [(0, 0), desk.under(30, -20), (60, 0), desk.under(90, 50)]
+    assert desk.places() == pytest.approx(np.array(want), abs=1e-6)
+    desk.click(60, 0)
+    desk.key(Key.Key_Delete)
+    assert desk.metres() == length(*want[:2], want[3])
+    for _ in range(3):
+        desk.press("Undo")
+    assert desk.places().tolist() == [[0, 0], [60, 0], [60, 40]]
+    QTest.mouseDClick(desk.canvas.viewport(), LEFT, PLAIN, desk.pixel(60, 20))
+    assert len(desk.rows()) == 4
+
+
+def test_a_click_elsewhere_starts_again_and_new_rearms(desk):
+    desk.enter("0, 0", "0, 60")
+    desk.finish()
+    desk.click(-100, 50)
+    assert len(desk.rows()) == 1
+    pan = QgsMapToolPan(desk.canvas)
+    desk.canvas.setMapTool(pan)
+    assert (desk.action.isChecked(), len(desk.rows())) == (False, 1)
+    desk.press("New")
+    desk.click(0, 0)
+    assert (desk.action.isChecked(), len(desk.rows())) == (True, 1)
+
+
+def test_clicks_snap_as_the_project_does(desk):
+    show(desk, layer(point(10.123456, 20.654321)))
+    config = QgsSnappingConfig(QgsProject.instance())
+    config.setEnabled(True)
+    config.setMode(QgsSnappingConfig.SnappingMode.AllLayers)
+    config.setTolerance(12)
+    desk.canvas.snappingUtils().setConfig(config)
+    for _ in range(30):  # The index is built in the background.
+        desk.move(11, 21)
+        QTest.qWait(10)
+    assert any(
+        isinstance(i, QgsVertexMarker) and i.isVisible() for i in desk.canvas.scene().items()
+    )
+    desk.click(11, 21)
+    assert desk.places().tolist() == [[10.123456, 20.654321]]
+
+
+@pytest.mark.parametrize(
+    "name, extent, off",
+    [
+        ("EPSG:4326", (-185, -110, 185, 110), (0, 100)),
+        ("+proj=ortho +datum=WGS84", (-7e6, -7e6, 7e6, 7e6), (6e6, 6e6)),
+        ("ESRI:54008", (-2e7, -1e7, 2e7, 1e7), (1.8e7, 8e6)),
+    ],
+)
+def test_a_click_off_the_globe_is_ignored_with_a_hint(desk, name, extent, off):
+    desk.view(name, *extent)
+    desk.click(0, 0)
+    desk.move(*off)
+    desk.click(*off)
+    assert len(desk.rows()) == 1
+    assert "off the globe" in desk.text()
+
+
+@pytest.mark.parametrize(
+    "name, half_width, count",
+    [
+        ("EPSG:4326", 185, 2),
+        ("EPSG:3857", 2.1e7, 2),
+        ("EPSG:3832", 2.1e7, 1),
+        ("EPSG:3995", 1e7, 1),
+    ],
+)
+def test_a_pacific_route_survives_a_change_of_map_and_never_streaks(desk, name, half_width, count):
+    desk.enter("40.1, 116.6", "33.9, -118.4")
+    desk.view(name, -half_width, -half_width * 0.7, half_width, half_width * 0.7)
+    assert desk.metres() == length((116.6, 40.1), (-118.4, 33.9))
+    assert len(desk.lines()) == count
+    assert max(abs(np.diff(part[:, 0])).max() for part in desk.lines()) < half_width / 2
+
+
+@pytest.mark.parametrize("size", [100, 1, 1e-3])
+def test_the_line_is_within_a_pixel_of_the_geodesic_at_any_zoom(desk, size):
+    ends = (-73.8, 40.6), (-0.5, 51.5)
+    desk.enter(*(f"{y}, {x}" for x, y in ends))
+    x, y = GEOD.npts(*ends[0], *ends[1], 6)[2]
+    desk.view("EPSG:4326", x - size, y - size / 2, x + size, y + size / 2)
+    (drawn,) = desk.lines()
+    samples = np.concatenate((drawn, (drawn[1:] + drawn[:-1]) / 2))
+    assert (
+        reference.distance_to_edge(*samples.T, *ends).max() < desk.canvas.mapUnitsPerPixel() * 111e3
+    )
+
+
+def test_a_leg_is_labelled_where_it_shows(desk):
+    desk.enter("0, -50", "0, 50")
+    desk.view("EPSG:4326", 39, -1, 41, 1)
+    image = desk.canvas.grab().toImage()
+    middle = desk.pixel(40, 0)
+    shades = [
+        image.pixelColor(middle.x() + dx, middle.y() + dy).value()
+        for dx in range(-30, 30)
+        for dy in (-3, 3)
+    ]
+    assert min(shades) < 120  # dark text, where the line alone would be orange on white
+
+
+def test_a_polar_area_is_filled_over_the_pole(desk):
+    desk.enter("-70, 0", "-70, 120", "-70, -120")
+    desk.choose("Mode", "Area")
+    assert desk.metres() == pytest.approx(6713754694841.6, abs=501, rel=0)
+    assert (
+        f"Perimeter {GEOD.polygon_area_perimeter([0, 120, -120], [-70] * 3)[1] / 1000:,.3f} km"
+        in desk.text()
+    )
+    assert (covers(desk.fill(), 170, -88), covers(desk.fill(), 0, 0)) == (True, False)
+    desk.choose("Mode", "Path")
+    assert len(desk.rows()) == 3
+
+
+@pytest.mark.parametrize("rim", ["89.999", "60", "-60"])
+def test_a_circle_round_a_pole_has_the_area_of_its_zone(desk, rim):
+    desk.choose("Mode", "Circle")
+    desk.enter("90, 0", f"{rim}, 0")
+    lons = np.arange(0, 360, 90.0)
+    area, circumference = reference.planimeter(lons, lons * 0 + float(rim), edges="-R")
+    assert desk.metres() == pytest.approx(
+        area % EARTH_AREA, rel=1e-10, abs=0.02 + 500 * (rim != "89.999")
+    )
+    assert (
+        f"Circumference {circumference / (1000 if circumference > 1000 else 1):,.3f}" in desk.text()
+    )
+    assert (covers(desk.fill(), 50, 89.9999), covers(desk.fill(), 50, -70)) == (True, False)
+
+
+def test_two_clicks_make_a_circle(desk):
+    desk.choose("Mode", "Circle")
+    desk.click(170, 0)
+    desk.move(150, 0)
+    live = desk.total()
+    desk.click(150, 0)
+    desk.move(0, 0)
+    assert desk.total() == live
+    assert covers(desk.fill(), -175, 0)
+
+
+def test_two_shortest_paths_are_told_and_one_is_dashed(desk):
+    desk.enter("0, 0", "0, 179.5")
+    assert "not unique" in desk.text()
+    assert sorted(np.sign(part[len(part) // 2, 1]) for part in desk.lines()) == [-1, 1]
+    desk.press("New")
+    desk.enter("90, 0", "-90, 0")
+    assert "infinitely many" in desk.text()
+
+
+def test_a_polygon_with_parts_and_holes_is_picked_from_another_crs(desk):
+    shape = reprojected(
+        polygon("10 40, 20 40, 20 50, 10 50", "13 43, 17 43, 17 47, 13 47"), "EPSG:4326"
+    )
+    shape.addPartGeometry(reprojected(polygon("50 0, 60 0, 60 10"), "EPSG:4326"))
+    show(desk, layer(reprojected(shape, "EPSG:3832"), in_crs="EPSG:3832"))
+    desk.press("Pick")
+    desk.click(-100, 0)
+    assert "no line or polygon" in desk.text()
+    desk.click(58, 3)
+    assert desk.metres() == pytest.approx(reference_area(shape), abs=501, rel=0)
+    assert (covers(desk.fill(), 11, 45), covers(desk.fill(), 15, 45)) == (True, False)
+
+
+def test_a_line_of_100_000_vertices_is_picked(desk):
+    lons = np.linspace(-60, 60, 100_000)
+    places = np.column_stack((lons, 20 * np.sin(lons / 9)))
+    show(desk, layer(line(places)))
+    desk.press("Pick")
+    desk.click(0, 0)
+    assert (desk.metres(), desk.table.model().rowCount()) == (length(*places), 100_000)
+
+
+def test_selecting_a_row_highlights_its_leg(desk):
+    desk.enter("0, 0", "0, 60", "40, 60")
+    desk.table.selectRow(2)
+    widest = max(desk.bands(), key=lambda band: band.width())
+    assert vertices(widest.asGeometry())[[0, -1]] == pytest.approx(np.array([[60, 0], [60, 40]]))
+
+
+def test_a_map_of_another_body_keeps_the_numbers_and_says_why_nothing_shows(desk):
+    desk.enter("0, 0", "45, 90")
+    before = desk.total()
+    desk.view("ESRI:104905", -185, -110, 185, 110)
+    desk.click(10, 10)
+    assert (desk.total(), desk.bands()) == (before, [])
+    assert "different bodies" in desk.text()
+    desk.press("New")
+    desk.enter("0, 0", "45, 90")
+    assert desk.total() == "5,326.922 km"
+    assert "Mars" in desk.widget("Ellipsoid").currentText()
