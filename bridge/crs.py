@@ -13,7 +13,7 @@ from ..core import Ellipsoid
 from ..core.elementary import RADIANS
 from ..core.text import tr
 
-_TOKEN = re.compile(r'"(?:[^"]|"")*"|[\[\]]|[^\s,\[\]"]+')
+_WORD = re.compile(r'"(?:[^"]|"")*"|[\[\]]|[^\s,\[\]"]+')
 _HORIZONTAL = ("GEOGCRS", "GEODCRS", "PROJCRS", "DERIVEDPROJCRS", "ENGCRS")
 _DEGREE = f'ANGLEUNIT["degree",{RADIANS!r}]'
 
@@ -52,15 +52,15 @@ class _Node(NamedTuple):
 
 def _parse(wkt: str) -> _Node:
     stack = [_Node("", [], [])]
-    for token in _TOKEN.findall(wkt):
-        if token == "[":
+    for word in _WORD.findall(wkt):
+        if word == "[":
             node = _Node(stack[-1].values.pop(), [], [])
             stack[-1].children.append(node)
             stack.append(node)
-        elif token == "]":
+        elif word == "]":
             stack.pop()
         else:
-            stack[-1].values.append(token)
+            stack[-1].values.append(word)
     return stack[0]
 
 

@@ -6,10 +6,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..core import solve_inverse
 from ..core.drawn import drawn_heading, measure_drawn
 from ..core.edges import edge_lengths
 from ..core.elementary import Array, compass
+from ..core.geodesic import between
 from ..core.interior import Interior, enclosed_areas, jumps_seam, measure_rings, polygon_areas
 from ..core.paths import Role
 from ..core.text import tr
@@ -70,9 +70,7 @@ def lengths_and_azimuths(
         azimuths[1, owners] = drawn_heading(frame, xy[:, last + 1], xy[:, last], steps[last]) + 180
     else:
         ends = np.array((first, last))
-        line = solve_inverse(
-            *lines.table[:2, ends], *lines.table[:2, ends + 1], ellipsoid=frame.ellipsoid
-        )
+        line = between(frame.ellipsoid, lines.table[:, ends], lines.table[:, ends + 1])
         azimuths[:, owners] = line.azimuth1[0], line.azimuth2[1]
     return lines.per_owner(lengths), compass(azimuths[0]), compass(azimuths[1])
 

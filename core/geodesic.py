@@ -132,6 +132,11 @@ def solve_inverse(
     return Geodesic(ellipsoid, shape, ends, solve(ellipsoid, *ends))
 
 
+def between(ellipsoid: Ellipsoid, starts: Real, ends: Real) -> Geodesic:
+    """Solve the inverse problem for places given as longitudes and latitudes, in two rows."""
+    return solve_inverse(starts[0], starts[1], ends[0], ends[1], ellipsoid)
+
+
 def solve_direct(
     lon1: Real, lat1: Real, azimuth1: Real, distance: Real, ellipsoid: Ellipsoid = WGS84
 ) -> Geodesic:

@@ -14,7 +14,7 @@ import numpy as np
 from .blocks import blocks, checkpoint, expand
 from .elementary import Array
 from .ellipsoid import Ellipsoid
-from .geodesic import solve_inverse
+from .geodesic import between, solve_inverse
 
 _LEAF_SIZE = 4
 _PAIRS_AT_ONCE = 200_000
@@ -119,9 +119,7 @@ class NeighbourIndex:
 
         if level > 1:
             *centres, radii = (column[nodes] for column in self._balls[level])
-            gaps = solve_inverse(
-                lons[places], lats[places], *centres, ellipsoid=self._ellipsoid
-            ).distance
+            gaps = between(self._ellipsoid, (lons[places], lats[places]), centres).distance
             if len(self._order) >> level >= self._count and len(places):
                 unique, firsts = np.unique(places, return_index=True)
                 surely = np.minimum.reduceat(gaps + radii, firsts) + _ROUND_OFF

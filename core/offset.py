@@ -21,7 +21,7 @@ from .edges import edge_lengths
 from .elementary import Array, wrap
 from .ellipsoid import Ellipsoid
 from .errors import check_size
-from .geodesic import solve_inverse
+from .geodesic import between
 from .paths import Paths, Role, offsets_of
 
 # Shares of the tolerance. Arcs err inwards and filled notches outwards, so they overlap.
@@ -91,8 +91,7 @@ def _fill_notches(ellipsoid: Ellipsoid, tour: Paths, widest: Array) -> tuple[Pat
     edges = np.empty((3, len(tour.lons)))
     stale = np.flatnonzero(tour.is_edge)
     while True:
-        ends = (*tour.table[:2, stale], *tour.table[:2, stale + 1])
-        line = solve_inverse(*ends, ellipsoid=ellipsoid)
+        line = between(ellipsoid, tour.table[:, stale], tour.table[:, stale + 1])
         edges[:, stale] = line.azimuth1, line.azimuth2, line.distance
         edges[:, tour.lasts] = edges[:, tour.firsts]
         previous = np.arange(len(tour.lons)) - 1

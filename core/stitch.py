@@ -14,7 +14,7 @@ from .crossing import cross_meridian
 from .densify import points_on_edges
 from .elementary import Array
 from .ellipsoid import Ellipsoid
-from .geodesic import solve_inverse
+from .geodesic import between
 from .paths import ADDED, LAT, LON, SOURCE, VALUES, Paths, Role, offsets_of
 
 _FRAME_LENGTH = 1080
@@ -88,7 +88,7 @@ def _join(ellipsoid: Ellipsoid, chains: list[Array], waypoints: Array) -> list[A
     def places(tip: int, neighbour: int) -> list[tuple[float, float]]:
         # Where chains meet the frame at one point, their directions give the order.
         tips, inner = (np.transpose([c[:2, i] for c in chains]) for i in (tip, neighbour))
-        azimuths = solve_inverse(*tips, *inner, ellipsoid=ellipsoid).azimuth1 % 360
+        azimuths = between(ellipsoid, tips, inner).azimuth1 % 360
         return list(zip(_position(tips).tolist(), azimuths.tolist()))
 
     starts, ends = places(0, 1), places(-1, -2)

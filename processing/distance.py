@@ -16,9 +16,9 @@ from qgis.core import (
 from ..bridge import wkb
 from ..bridge.drawing import Pen, draw
 from ..bridge.shapes import Shapes
-from ..core import solve_inverse
 from ..core.elementary import Array
 from ..core.errors import salvage
+from ..core.geodesic import between
 from ..core.paths import Paths, Role, offsets_of
 from ..core.text import tr
 from . import parameters as define
@@ -99,9 +99,7 @@ class Distance(GeodesicAlgorithm):
         def rows(batch: Batch, starts: Shapes) -> Iterator[Rows]:
             for owners, targets in pairing.pairs(batch.features, starts.paths):
                 ends = pairing.table[:, targets]
-                line = solve_inverse(
-                    *starts.paths.table[:2, owners], *ends[:2], ellipsoid=frame.ellipsoid
-                )
+                line = between(frame.ellipsoid, starts.paths.table[:, owners], ends)
                 columns = [pairing.ids[targets], *inverse_columns(line, unit, extras=extras)]
                 lines = _lines(run, starts, owners, ends, dimensions, pen) if as_lines else None
                 yield Rows(owners, columns, lines)

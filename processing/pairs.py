@@ -15,10 +15,10 @@ from ..bridge.crs import CrsError
 from ..bridge.datum import Transfer
 from ..bridge.frame import Frame, frame_of
 from ..bridge.shapes import Shapes
-from ..core import solve_inverse
 from ..core.blocks import blocks, checkpoint, expand
 from ..core.elementary import Array
 from ..core.errors import reject, salvage
+from ..core.geodesic import between
 from ..core.nearest import NeighbourIndex, rank_within
 from ..core.paths import ADDED, SOURCE, Paths, offsets_of
 from ..core.text import tr
@@ -115,8 +115,9 @@ class Pairing:
                 np.concatenate(lists[start:stop]),
             )
             if self._nearest or self._reach < math.inf:
-                ends = *points.table[:2, owners], *self.table[:2, targets]
-                distances = solve_inverse(*ends, ellipsoid=self._frame.ellipsoid).distance
+                distances = between(
+                    self._frame.ellipsoid, points.table[:, owners], self.table[:, targets]
+                ).distance
                 order = np.lexsort((distances, owners))
                 order = order[distances[order] <= self._reach]
                 owners, targets = owners[order], targets[order]

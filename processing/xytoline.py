@@ -8,7 +8,7 @@ from qgis.core import QgsProcessing, QgsProcessingParameterCrs, QgsProcessingPar
 from ..bridge import wkb
 from ..bridge.drawing import draw
 from ..bridge.shapes import Shapes
-from ..core import solve_inverse
+from ..core.geodesic import between
 from ..core.paths import Paths, Role
 from ..core.text import tr
 from . import parameters as define
@@ -94,7 +94,7 @@ class XyToLine(GeodesicAlgorithm):
             mapped = Paths.build(xs, ys, np.full(count, 2), Role.LINE)
             shapes = Shapes.locate(frame, mapped, np.full(count, wkb.LINE))
             ends = shapes.paths.table[:2]
-            line = solve_inverse(*ends[:, ::2], *ends[:, 1::2], ellipsoid=frame.ellipsoid)
+            line = between(frame.ellipsoid, ends[:, ::2], ends[:, 1::2])
             columns = inverse_columns(line, unit, extras=extras)
             return Rows.each(count, *columns, geometries=draw(shapes, pen))
 

@@ -15,12 +15,13 @@ from ..bridge import wkb
 from ..bridge.frame import Frame
 from ..bridge.measures import areas_and_perimeters
 from ..bridge.shapes import Shapes
-from ..core import Geodesic, shortest_paths, solve_inverse
+from ..core import Geodesic, shortest_paths
 from ..core.blocks import expand
 from ..core.circles import measure_circle
 from ..core.edges import edge_lengths
 from ..core.elementary import Array, wrap
 from ..core.errors import RejectedError
+from ..core.geodesic import between
 from ..core.paths import SOURCE, Paths, Role
 
 Place = tuple[float, float]
@@ -160,7 +161,7 @@ class Sketch:
         """The leg that reaches each row; of no length where there is none."""
         rows = np.arange(len(self.has_leg))
         ends = self.paths.table[:2]
-        return solve_inverse(*ends[:, rows - self.has_leg], *ends, ellipsoid=self.frame.ellipsoid)
+        return between(self.frame.ellipsoid, ends[:, rows - self.has_leg], ends)
 
     @cached_property
     def totals(self) -> Totals:
