@@ -14,7 +14,8 @@ from ..core.densify import densify
 from ..core.deviation import Focus, refine
 from ..core.edges import edge_lengths
 from ..core.elementary import Array, Real
-from ..core.paths import Paths
+from ..core.interior import measure_rings
+from ..core.paths import Paths, Role
 from ..core.stitch import on_frame
 from . import wkb
 from .frame import Frame
@@ -93,23 +94,31 @@ def _mend(shapes: Shapes, invalid: Array, geometries: list[QgsGeometry]) -> None
         )
         tried, mended = sizes, []
         for owner, attempt in zip(owners, attempts.geometries()):
-            valid = attempt if _is_valid(attempt) else cut[owner] and _rejoined(attempt)
+            valid = (
+                attempt if _is_valid(attempt) else cut[owner] and _rejoined(shapes.frame, attempt)
+            )
             if valid:
                 geometries[owner] = valid
                 mended.append(owner)
         paths = paths.take(~np.isin(paths.owners, mended))
 
 
-def _rejoined(geometry: QgsGeometry) -> QgsGeometry | None:
-    """Sort out rings that a cut left touching, if that takes no new vertex and no area."""
+def _rejoined(frame: Frame, geometry: QgsGeometry) -> QgsGeometry | None:
+    """Sort out rings that a cut left touching, if that takes no new vertex and keeps the area."""
     joined = QgsGeometry.unaryUnion([part.buffer(0, 1) for part in geometry.asGeometryCollection()])
-    if joined.isEmpty() or not math.isclose(joined.area(), geometry.area(), rel_tol=1e-9):
+    if joined.isEmpty():
         return None
-    (old, types), (new, _) = wkb.read([wkb.encode(geometry)]), wkb.read([wkb.encode(joined)])
+    blobs = wkb.encode(geometry), wkb.encode(joined)
+    (old, types), (new, _) = (wkb.read([blob]) for blob in blobs)
     known, first = np.unique(old.lons + 1j * old.lats, return_index=True)
     wanted = new.lons + 1j * new.lats
     found = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
     if (known[found] != wanted).any() or not old.is_ring.all():
+        return None
+    # What GEOS takes for a spike along a parallel is a sliver on the globe.
+    both = Shapes.read(frame, blobs).paths
+    signs = np.where(both.roles == Role.SHELL, 1, -1)
+    if not math.isclose(*both.per_owner(signs * abs(measure_rings(frame, both)[1])), rel_tol=1e-11):
         return None
     # GEOS drops M, so the vertices are taken from the original.
     return next(wkb.write(replace(new, table=old.table[:, first[found]]), types))

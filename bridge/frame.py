@@ -139,23 +139,8 @@ class _ProjectedFrame(Frame):
         lons, lats = transform_arrays(self._inverse, xs, ys)
         lons = wrap(lons - self.central_meridian)
         if self.has_seam:
-            east = (xs - self._centre[0]) * self._across[0] + (ys - self._centre[1]) * self._across[
-                1
-            ]
-            if self._is_cylindrical:
-                lons += 360 * np.rint(east / (self._across @ self._across) - lons / 360)
-            on_seam = np.flatnonzero(abs(abs(lons) - 180) < _SNAP)
-            lons[on_seam] = np.copysign(180, east[on_seam])
-
-        # Whatever is drawn where a pole is drawn is that pole, however the inverse rounds.
-        near = np.flatnonzero(abs(lats) > 89.9)
-        if len(near):
-            poles = np.copysign(90, lats[near])
-            pole_xs, pole_ys = self.project(lons[near], poles)
-            at_pole = np.hypot(pole_xs - xs[near], pole_ys - ys[near]) <= 1e-6
-            lats[near[at_pole]] = poles[at_pole]
-            off = near[abs(lats[near]) > 90]
-            lons[off] = lats[off] = np.nan
+            self._settle_seam(xs, ys, lons, lats)
+        self._settle_poles(xs, ys, lons, lats)
         return lons, lats
 
     def is_pole_moved(self, lats: Array) -> bool:
@@ -164,6 +149,38 @@ class _ProjectedFrame(Frame):
 
     def _project(self, lons: Array, lats: Array) -> tuple[Array, Array]:
         return transform_arrays(self._forward, wrap(lons + self.central_meridian), lats)
+
+    def _settle_seam(self, xs: Array, ys: Array, lons: Array, lats: Array) -> None:
+        """Give points on or past the seam the side that they are drawn on, in place."""
+        (dx, dy), (x0, y0) = self._across, self._centre
+        east = ((xs - x0) * dx + (ys - y0) * dy) / (dx * dx + dy * dy)  # in widths of the map
+        if self._is_cylindrical:
+            lons += 360 * np.rint(east - lons / 360)
+        else:
+            # A rough inverse, like Robinson's, fails right on the seam but not just inside it.
+            lost = np.flatnonzero(np.isnan(lons))
+            inwards = 1e-5 * east[lost]
+            found = transform_arrays(
+                self._inverse, xs[lost] - inwards * dx, ys[lost] - inwards * dy
+            )
+            lons[lost], lats[lost] = 180 + 0 * found[0], found[1]
+        on_seam = np.flatnonzero(abs(abs(lons) - 180) < _SNAP)
+        lons[on_seam] = np.copysign(180, east[on_seam])
+
+    def _settle_poles(self, xs: Array, ys: Array, lons: Array, lats: Array) -> None:
+        """Put what is drawn at a pole on that pole, however the inverse rounds, in place."""
+        near = np.flatnonzero(abs(lats) > 89.9)
+        if len(near):
+            poles = np.copysign(90, lats[near])
+            pole_xs, pole_ys = self.project(lons[near], poles)
+            at_pole = np.hypot(pole_xs - xs[near], pole_ys - ys[near]) <= 1e-6
+            lats[near[at_pole]] = poles[at_pole]
+            # Where a pole is a single point, the inverse makes up a longitude for it.
+            centre_xs, centre_ys = self.project(0 * poles, poles)
+            single = np.hypot(centre_xs - xs[near], centre_ys - ys[near]) <= 1e-3
+            lons[near[at_pole & single]] = 0
+            off = near[abs(lats[near]) > 90]
+            lons[off] = lats[off] = np.nan
 
     def _find_seam(self) -> None:
         """See whether the map comes apart opposite its central meridian, and how."""

@@ -58,7 +58,7 @@ def refine(chart: Chart, paths: Paths, tolerance: Real, focus: Focus | None = No
         if not len(edges):
             return paths
 
-        deviations, lengths = blockwise(partial(_measure, chart, xs, ys), edges)
+        deviations, lengths = blockwise(partial(_measure, chart, paths, xs, ys), edges)
         owners = paths.owners[paths.path_of(edges)]
         if focus:
             start = paths.lons[edges], paths.lats[edges]
@@ -124,10 +124,13 @@ def _screen(
     return (~(ellipsoid.a * (offset + s_bend) <= allowed) & np.isfinite(middle[0]),)
 
 
-def _measure(chart: Chart, xs: Array, ys: Array, edges: Array) -> tuple[Array, Array]:
+def _measure(chart: Chart, paths: Paths, xs: Array, ys: Array, edges: Array) -> tuple[Array, Array]:
     """Return the largest sampled deviation of each edge, and its length."""
     drawn = (v[edges] + np.outer(_SAMPLES, v[edges + 1] - v[edges]) for v in (xs, ys))
     lons, lats = (v.reshape(len(_SAMPLES), -1) for v in chart.unproject(*map(np.ravel, drawn)))
+    # The ends are read back like the samples, so that a rough inverse projection cancels out.
+    # But from pole to pole only the stored longitude says which way the edge goes.
+    lons[-1] = np.where(abs(paths.lats[edges + 1]) == 90, paths.lons[edges + 1], lons[-1])
     spokes = solve_inverse(lons[0], lats[0], lons[1:], lats[1:], chart.ellipsoid)
     angle = np.radians(spokes.azimuth1 - spokes.azimuth1[-1])
     aside = np.where(np.cos(angle) > 0, abs(spokes.reduced_length * np.sin(angle)), spokes.distance)

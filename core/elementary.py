@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-Array = np.ndarray
+Array: Any = np.ndarray
 Real = Any
 """A float or an array of floats; a result is of the same kind as the arguments."""
 

@@ -12,9 +12,11 @@ from .crossing import add_pole_vertices, cross_meridian
 from .densify import edge_ends
 from .elementary import Array, wrap
 from .ellipsoid import Ellipsoid
+from .errors import blaming, reject
 from .interior import along_pole, jumps_seam, measure_rings
 from .paths import LON, Paths, Role, offsets_of
 from .stitch import on_frame, stitch
+from .text import tr
 
 
 def split(chart: Chart, paths: Paths) -> Paths:
@@ -22,11 +24,12 @@ def split(chart: Chart, paths: Paths) -> Paths:
     if not chart.has_seam:
         return paths
     paths = add_pole_vertices(chart.ellipsoid, paths)
-    misdrawn = paths.any(_misdrawn(paths))
+    misdrawn = paths.any(_misdrawn(chart, paths))
     if not misdrawn.any():
         return paths
 
     # Each part is its own owner for a while, so that the parts keep their order.
+    owner_of_part = paths.owners[paths.roles != Role.HOLE]
     parts = replace(paths, owners=paths.parts)
     misdrawn = parts.per_owner(misdrawn)[parts.owners] > 0
     lines, rings = parts.take(misdrawn & ~parts.is_ring), parts.take(misdrawn & parts.is_ring)
@@ -34,9 +37,10 @@ def split(chart: Chart, paths: Paths) -> Paths:
     if len(lines):
         groups.append(_cut(chart.ellipsoid, lines)[0])
     if len(rings):
-        groups += _split_polygons(chart, rings)
+        with blaming(owner_of_part):
+            groups.append(_split_polygons(chart, rings))
     result = Paths.merge(groups)
-    return replace(result, owners=paths.owners[paths.roles != Role.HOLE][result.owners])
+    return replace(result, owners=owner_of_part[result.owners])
 
 
 def unroll(paths: Paths) -> Paths:
@@ -70,17 +74,21 @@ def unroll(paths: Paths) -> Paths:
     )
 
 
-def _misdrawn(paths: Paths) -> Array:
+def _misdrawn(chart: Chart, paths: Paths) -> Array:
     """Mark the vertices beyond the seam, and the edges that a map would draw astray."""
     marks = (abs(paths.lons) > 180) | jumps_seam(paths)
     polar = abs(paths.lats) == 90
     if polar.any():
-        slanted = (polar | paths.following(polar)) & (paths.lons != paths.following(paths.lons))
-        marks |= slanted & ~(along_pole(paths) & paths.spread(paths.is_ring))
+        # A geodesic reaches a pole along a meridian. That shows where the pole is drawn as a line.
+        frame_edges = along_pole(paths) & paths.spread(paths.is_ring)
+        edges = np.flatnonzero((polar | paths.following(polar)) & paths.is_edge & ~frame_edges)
+        poles = paths.lats[edges + ~polar[edges]]
+        start, end = (np.array(chart.project(paths.lons[i], poles)) for i in (edges, edges + 1))
+        marks[edges] |= np.hypot(*(end - start)) > 1e-8 * np.hypot(*start)
     return marks
 
 
-def _split_polygons(chart: Chart, rings: Paths) -> list[Paths]:
+def _split_polygons(chart: Chart, rings: Paths) -> Paths:
     areas = measure_rings(chart, rings)[1]
     backwards = (areas < 0) == (rings.roles == Role.SHELL)
     ring, rank = expand(rings.sizes)
@@ -100,7 +108,19 @@ def _split_polygons(chart: Chart, rings: Paths) -> list[Paths]:
         stitched = stitch(chart.ellipsoid, *polygon, counter_clockwise) if areas[shell] else None
         # A polygon with no area has no side to fill.
         polygons.append(stitched or rings.take(rings.owners == rings.owners[shell]))
-    return polygons
+    result = Paths.merge(polygons)
+
+    # A loop that winds against its ring sends the stitching the wrong way round the whole map.
+    gain = result.per_owner(measure_rings(chart, result)[1])
+    gain -= rings.per_owner(np.where(backwards, -areas, areas))
+    reject(
+        np.flatnonzero(abs(gain) > chart.ellipsoid.area / 2),
+        tr(
+            "it crosses itself near the seam of the map, so its inside is unclear. Reproject it "
+            "to a CRS centred on it, and repair it there with “Fix geometries”."
+        ),
+    )
+    return result
 
 
 def _cut(ellipsoid: Ellipsoid, paths: Paths) -> tuple[Paths, Array, Array]:

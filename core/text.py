@@ -16,3 +16,8 @@ def use_translator(translate: Callable[[str], str]) -> None:
 def tr(text: str) -> str:
     """Translate a string. Qt's ``pylupdate`` collects the calls by this name."""
     return _translate(text)
+
+
+def shorten(text: str, length: int = 60) -> str:
+    """Cut a user's text to a length that a message can quote."""
+    return text[:length] + "…" * (len(text) > length)

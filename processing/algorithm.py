@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingParameterFeatureSink,
 )
+from qgis.PyQt.QtCore import QFileInfo
 from qgis.PyQt.QtGui import QIcon
 
 from ..bridge.assets import help_url, icon_path
@@ -80,6 +81,20 @@ class GeodesicAlgorithm(QgsProcessingAlgorithm):
         for parameter in (*self.inputs(), define.ellipsoid(), sink):
             self.addParameter(parameter)
         self.addOutput(QgsProcessingOutputNumber("FAILED", tr("Number of features that failed")))
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """Explain an input file that is there but unreadable, which QGIS calls not found."""
+        ok, message = super().checkParameterValues(parameters, context)
+        path = parameters.get("INPUT")
+        is_file = not ok and isinstance(path, str) and QFileInfo(path).isFile()
+        if is_file and self.parameterAsSource(parameters, "INPUT", context) is None:
+            message = tr(
+                "QGIS cannot read {path} as a layer. If it is a table, it may be empty, or in an "
+                "encoding such as UTF-16: save it as CSV in UTF-8."
+            ).format(path=path)
+        return ok, message
 
     def processAlgorithm(
         self,

@@ -22,10 +22,8 @@ from ..core.parsing import (
     parse_angle,
     parse_number,
 )
-from ..core.text import tr
+from ..core.text import shorten, tr
 from .run import Run
-
-_LONGEST_QUOTE = 60
 
 
 class CoordinateReader:
@@ -55,7 +53,7 @@ class CoordinateReader:
             rows.append(row)
             if errors:
                 self._beyond_pole += any(isinstance(e, LatitudeRangeError) for _, e in errors)
-                causes[position] = " ".join(self._explain(feature, *error) for error in errors)
+                causes[position] = self._explain_row(feature, errors)
         if causes:
             raise RejectedError(causes)
         return np.array(rows, dtype=float)
@@ -76,15 +74,22 @@ class CoordinateReader:
             return check_range(cell, axis) if self._in_degrees else cell
         if not (is_null(cell) or isinstance(cell, (str, float))):
             raise ParseError(tr("it is stored as a date, time or other type; make the column text"))
-        text = "" if is_null(cell) else str(cell)
-        return parse_angle(text, axis) if self._in_degrees else parse_number(text)
+        return parse_angle(_text(cell), axis) if self._in_degrees else parse_number(_text(cell))
+
+    def _explain_row(self, feature: QgsFeature, errors: list[tuple[Any, ParseError]]) -> str:
+        if not any(_text(feature.attribute(index)).strip() for index in self._indexes):
+            return tr("row {row} is blank: all its coordinates are empty.").format(row=feature.id())
+        return " ".join(self._explain(feature, *error) for error in errors)
 
     def _explain(self, feature: QgsFeature, index: int | None, error: ParseError) -> str:
-        cell = feature.attribute(index)
-        text = "" if is_null(cell) else str(cell.toString() if hasattr(cell, "toString") else cell)
+        text = _text(feature.attribute(index))
         return tr("row {row}, column “{column}”, value “{value}”: {cause}.").format(
             row=feature.id(),
             column=self._run.input.fields()[index].name(),
-            value=text[:_LONGEST_QUOTE] + "…" * (len(text) > _LONGEST_QUOTE),
+            value=shorten(text),
             cause=error,
         )
+
+
+def _text(cell: Any) -> str:
+    return "" if is_null(cell) else str(cell.toString() if hasattr(cell, "toString") else cell)

@@ -40,6 +40,10 @@ def direct(lon1, lat1, azimuth, distance, shape=EARTH):
     return _geodsolve([], (lat1, lon1, azimuth, distance), shape)
 
 
+def direct_arc(lon1, lat1, azimuth, arc):
+    return _geodsolve(["-a"], (lat1, lon1, azimuth, arc), EARTH)
+
+
 def planimeter(lons, lats, shape=EARTH, edges="-E"):
     """Return the signed area and the perimeter."""
     _, perimeter, area = _run(["Planimeter", edges], np.column_stack([lats, lons]) * 1.0, shape)[0]

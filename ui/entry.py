@@ -8,12 +8,10 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QLineEdit, QToolButton, QVBoxLayout, QWidget
 
 from ..core.parsing import Axis, ParseError, parse_angle, parse_point
-from ..core.text import tr
+from ..core.text import shorten, tr
 from .formatting import Formatter
 from .measurement import Measurement
 from .widgets import Notice, row_of, text_label
-
-_LONGEST_QUOTE = 40
 
 
 class EntryForm(QWidget):
@@ -111,8 +109,7 @@ class EntryForm(QWidget):
         self._measurement.add_leg(azimuth, distance)
 
     def _refuse(self, where: str, text: str, error: ParseError) -> None:
-        quote = text[:_LONGEST_QUOTE] + "…" * (len(text) > _LONGEST_QUOTE)
-        self.error.say(f"{where}“{quote}”: {error}.")
+        self.error.say(f"{where}“{shorten(text)}”: {error}.")
 
     def _button(self, tip: str, add: Callable[[], None]) -> QToolButton:
         button = QToolButton()

@@ -53,9 +53,9 @@ def test_inverse_is_within_15_nm_of_the_published_test_set(geodtest, way):
     assert_inverse_matches(got, want, 15e-9)
     assert abs(got.area - want.area)[:1000].max() < 1
     # Rounding the ends to doubles moves m12 of the last 500 lines, which end near a
-    # vertex, by up to 23 µm in any solver. There it must fit the azimuth that was found.
+    # vertex, by up to 23 µm in any solver. There it must fit the geodesic that was found.
     assert abs(got.reduced_length - want.reduced_length)[:4500].max() < 15e-9
-    followed = reference.direct(want.lon1, want.lat1, got.azimuth1, got.distance)
+    followed = reference.direct_arc(want.lon1, want.lat1, got.azimuth1, got.arc)
     assert abs(got.reduced_length - followed.reduced_length)[4500:].max() < 15e-9
 
 

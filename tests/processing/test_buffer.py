@@ -184,6 +184,13 @@ def test_shrinking_to_nothing_keeps_the_feature(shape):
     assert (result["name"], result.failed, result.geometry.isEmpty()) == (["kept"], 0, True)
 
 
+@pytest.mark.parametrize("name", ["ESRI:54009", "ESRI:54008", "EPSG:8857", "EPSG:3832"])
+def test_the_whole_ellipsoid_on_other_maps(name):
+    everything = run("buffer", layer(point(0, 0), in_crs=name), DISTANCE=3e7)
+    assert everything.geometry.isGeosValid()
+    assert run("area", everything.layer)["geo_area"] == pytest.approx([reference.EARTH_AREA])
+
+
 def test_data_defined_distances_and_dissolve():
     source = points([179, -179, 0, 9], [0] * 4, km=[200.0, 150.0, 1.0, None])
     options = {"DISTANCE": QgsProperty.fromField("km"), "DISTANCE_UNIT": 1}

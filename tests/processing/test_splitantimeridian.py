@@ -52,6 +52,7 @@ def split(*shapes, in_crs="EPSG:4326"):
         (["170 0, -170 0, -170 10, 170 10, 180 5"], 3, (-175, 5), (175, 5)),
         (["170 0, -170 0, -170 10, 180 10, 180 5, 170 5"], 2, (-175, 7), (175, 7)),
         (["0 60, 120 60, -120 60", "0 85, 120 85, -120 85"], 1, (0, 75), (0, 89)),
+        (["110 80, 170 80, -120 80, -130 70, -180 60, 160 70, 150 80"], 2, (-170, 70), (0, 70)),
         (["0 0, 90 0, 0 90"], 1, (80, 80), (100, 80)),
         (["150 60, -150 60, 0 90"], 2, (-160, 80), (0, 80)),
         (["-68 70, 112 70, 20 50"], 1, (20, 80), (-120, 80)),
@@ -90,6 +91,14 @@ def test_hard_polygons_come_out_valid_over_the_right_region(
 )
 def test_touching_is_not_crossing(shape):
     assert np.array_equal(vertices(split(shape).geometry), vertices(QgsGeometry.fromWkt(shape)))
+
+
+def test_a_reversed_loop_on_the_seam_fails_rather_than_fill_the_world():
+    result = run(
+        "splitantimeridian", layer(polygon(BOX), polygon("120 -20, -175 3, -175 -3, 120 20"))
+    )
+    assert result.failed == 1
+    assert "Feature 2: it crosses itself" in result.warnings
 
 
 def test_the_whole_world_stays_whole():
@@ -149,6 +158,20 @@ def test_the_seam_is_that_of_the_crs(name, seam):
     cut = parts(reprojected(result.geometries[0], "EPSG:4326", name))[0][-1]
     assert reference.turn(cut[0], seam) < 1e-9
     assert reference.distance_to_edge(cut[:1], cut[1:], *crossing)[0] < 0.01
+
+
+@pytest.mark.parametrize(
+    "name", ["ESRI:54030", "ESRI:54008", "ESRI:54009", "EPSG:8857", "EPSG:6933"]
+)
+@pytest.mark.parametrize("ring", [BOX, "0 -70, 120 -70, -120 -70"])
+def test_world_maps_read_back_their_own_seam_and_poles(name, ring):
+    source = layer(reprojected(polygon(ring), name), in_crs=name)
+    result = split(run("densify", source).geometry, in_crs=name)
+    want = reference_area(QgsGeometry.fromWkt(polygon(ring)))
+    assert result.geometry.isGeosValid()
+    # PROJ's inverse of Robinson's projection is rough.
+    limit = 1e-4 if name == "ESRI:54030" else 1e-7
+    assert run("area", result.layer)["geo_area"][0] == pytest.approx(want, rel=limit)
 
 
 @pytest.mark.parametrize("name", ["EPSG:3031", "EPSG:32660"])
