@@ -29,3 +29,8 @@ def make_field(name: str, kind: type = float) -> QgsField:
 def is_null(value: Any) -> bool:
     """Tell whether an attribute is NULL, which Qt 5 and Qt 6 hand over differently."""
     return value is None or (isinstance(value, QVariant) and value.isNull())
+
+
+def flag_value(flags: Any) -> int:
+    """Return Qt's flags as a number; in Qt 6 they are no longer one."""
+    return flags.value if hasattr(flags, "value") else int(flags)

@@ -13,7 +13,7 @@ from .densify import subdivide
 from .elementary import RADIANS, TINY, Array, Real, sin_versin
 from .ellipsoid import Ellipsoid, reduced_latitude
 from .errors import check_size, reject
-from .geodesic import solve_inverse
+from .geodesic import between, solve_inverse
 from .paths import Paths
 from .text import tr
 
@@ -84,6 +84,14 @@ def refine(chart: Chart, paths: Paths, tolerance: Real, focus: Focus | None = No
         repeats[edges] = pieces
         paths = subdivide(chart.ellipsoid, paths, edges, pieces)
         pending = np.repeat(repeats > 1, repeats)
+
+
+def torn_edges(chart: Chart, paths: Paths, xs: Array, ys: Array, longest: float) -> Array:
+    """Mark the edges, none longer than a length, that jump across a break in the projection."""
+    if chart.is_plain:
+        return np.zeros(len(xs), dtype=bool)
+    middles = chart.unproject((xs + paths.following(xs)) / 2, (ys + paths.following(ys)) / 2)
+    return between(chart.ellipsoid, paths.table, middles).distance > 2 * longest
 
 
 def _screen_plain(ellipsoid: Ellipsoid, *columns: Array) -> tuple[Array]:

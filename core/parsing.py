@@ -62,7 +62,9 @@ def parse_angle(text: str, axis: Axis) -> float:
         return check_range(float(text), axis)
     match = _match(_tidy(text))
     if not match:
-        raise ParseError(_unreadable(text, tr("write it like -79.9822 or 79°58'56\"W")))
+        raise ParseError(
+            _unreadable(text, tr("it is not a coordinate or angle like -79.9822 or 79°58'56\"W"))
+        )
     return _evaluate(match, axis)
 
 
@@ -77,7 +79,13 @@ def parse_point(text: str) -> tuple[float, float]:
     first, second = _halves(text)
     if _hemisphere(first) in ("e", "w") or _hemisphere(second) in ("n", "s"):
         first, second = second, first
-    return _evaluate(second, Axis.LONGITUDE), _evaluate(first, Axis.LATITUDE)
+    try:
+        lat = _evaluate(first, Axis.LATITUDE)
+    except LatitudeRangeError as error:
+        raise ParseError(
+            tr("{cause}, and comes before the longitude").format(cause=error)
+        ) from error
+    return _evaluate(second, Axis.LONGITUDE), lat
 
 
 def parse_number(text: str, *, decimal_comma: bool = False) -> float:
@@ -97,7 +105,7 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> float:
         value = float(number.replace(",", "."))
         if math.isfinite(value):
             return value
-    raise ParseError(_unreadable(text, tr("write a plain number, like 512345.6")))
+    raise ParseError(_unreadable(text, tr("it is not a plain number, like 1234.5")))
 
 
 def as_number(value: object) -> float | None:
@@ -113,7 +121,7 @@ def check_range(degrees: float, axis: Axis) -> float:
     if axis is Axis.LATITUDE and abs(degrees) > 90:
         raise LatitudeRangeError(tr("a latitude must be from -90 to 90"))
     if not abs(degrees) <= 360:
-        raise ParseError(tr("it must be from -360 to 360"))
+        raise ParseError(tr("a longitude or azimuth must be from -360 to 360"))
     return degrees
 
 
@@ -127,7 +135,7 @@ def _match(text: str) -> re.Match[str] | None:
     return None if match and match["before"] and match["after"] else match
 
 
-def _unreadable(text: str, advice: str) -> str:
+def _unreadable(text: str, otherwise: str) -> str:
     if not _tidy(text):
         return tr("it is empty")
     if re.search("[\ufffdÂâ\x80-\x9f¡ø]", text):
@@ -135,7 +143,7 @@ def _unreadable(text: str, advice: str) -> str:
             "it has a garbled character; set the layer's encoding to that of the file, "
             "or save the file as UTF-8"
         )
-    return tr("it is not a coordinate; {advice}").format(advice=advice)
+    return otherwise
 
 
 def _hemisphere(match: re.Match[str]) -> str:
@@ -190,5 +198,5 @@ def _halves(text: str) -> tuple[re.Match[str], re.Match[str]]:
             raise ParseError(
                 tr("it is unclear where the longitude starts; put a semicolon before it")
             )
-    advice = tr("write latitude then longitude, like 40.4461, -79.9822 or 40°26'46\"N 79°58'56\"W")
-    raise ParseError(_unreadable(text, advice))
+    otherwise = tr("it is not latitude then longitude, like 40.4461, -79.9822 or 40°27'N 79°59'W")
+    raise ParseError(_unreadable(text, otherwise))

@@ -77,6 +77,8 @@ class Buffer(GeodesicAlgorithm):
         def process(batch: Batch) -> list[Rows]:
             distances = read_distances(batch.features) * unit
             buffers = buffer(Shapes.read(frame, batch.blobs), distances, max_deviation)
+            if distances.min() < 0 and any(result.isEmpty() for result in buffers):
+                run.remark(tr("Some features shrank to nothing, as points and lines always do."))
             if not dissolve:
                 return Rows.each(len(buffers), geometries=buffers)
             first[:] = first or batch.features[:1]

@@ -27,15 +27,16 @@ from .run import Run
 
 
 class CoordinateReader:
-    """Reads the columns that some parameters choose: x, y, x, y and so on."""
+    """Reads the columns that four parameters choose: x and y of a start and of an end."""
 
     def __init__(self, run: Run, frame: Frame, parameters: Sequence[str]) -> None:
         """Find the columns."""
         self._run = run
         self._indexes = [run.column(name, run.input) for name in parameters]
-        if len(set(self._indexes[:2])) == 1 or len(set(self._indexes[2:])) == 1:
+        x1, y1, x2, y2 = self._indexes
+        if x1 == y1 or x2 == y2 or (x1, y1) == (x2, y2):
             raise QgsProcessingException(
-                tr("X and Y are the same column. Choose a column for each of the four coordinates.")
+                tr("The same column is chosen twice. Choose one for each of the four coordinates.")
             )
         self._in_degrees = frame.definition.degrees_per_unit == (1, 1)
         self._beyond_pole = 0

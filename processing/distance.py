@@ -110,6 +110,7 @@ class Distance(GeodesicAlgorithm):
             [ids.field("input_id"), pairing.id_field, *inverse_fields(extras=extras)],
             line_type if as_lines else QgsWkbTypes.Type.NoGeometry,
             keys=lambda feature: [ids.of(feature)],
+            finish=pairing.advise,
         )
 
 

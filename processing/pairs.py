@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -74,6 +75,8 @@ class Pairing:
             self._index = NeighbourIndex(
                 frame.ellipsoid, self.table[0], self.table[1], wanted, self._reach
             )
+            if run.input.featureCount() * min(self._nearest or count, count) > MAX_PAIRS:
+                self._check(self._estimate(self._index))
 
     def pairs(self, features: list[QgsFeature], points: Paths) -> Iterator[tuple[Array, Array]]:
         """Yield indexes of input points and of their targets, point by point."""
@@ -94,6 +97,30 @@ class Pairing:
             self._check(self._paired)
             for rows in blocks(len(owners), _PAIRS_AT_ONCE):
                 yield owners[rows], targets[rows]
+
+    def advise(self) -> list[QgsFeature]:
+        """Say why there may be no pairs, if there were none."""
+        if not self._paired:
+            self._run.remark(
+                tr(
+                    "No pairs were found. Check the targets, the ids if they must be equal, and "
+                    "the maximum distance, which has a unit of its own."
+                )
+            )
+        return []
+
+    def _estimate(self, index: NeighbourIndex) -> int:
+        """Guess low at the number of pairs within reach, from a sample of the inputs."""
+        stride, found = max(self._run.input.featureCount() // 64, 1), 0
+        everything = (b for batch in read_batches(self._run.input, 100_000) for b in batch.blobs)
+        sample = [blob for blob in islice(everything, 0, None, stride) if blob]
+        for _, points in salvage(
+            lambda rows: Shapes.read(self._frame, [sample[row] for row in rows]).paths,
+            np.arange(len(sample)),
+            report=lambda *_: None,
+        ):
+            found += sum(len(owners) for owners, _ in index.search(points.lons, points.lats))
+        return int(0.9 * found * stride)
 
     def _candidates(self, features: list[QgsFeature]) -> tuple[list[Array], Array]:
         """Return the targets that each feature may be paired with, and how many they are."""
@@ -149,7 +176,7 @@ class Pairing:
         if pairs > MAX_PAIRS:
             raise QgsProcessingException(
                 tr(
-                    "That is at least {pairs:,} pairs, and the limit is {limit:,} (200 million). "
+                    "That is some {pairs:,} pairs, and the limit is {limit:,} (200 million). "
                     "Lower the number of nearest targets (NEAREST) "
                     "or the maximum distance (MAX_DISTANCE)."
                 ).format(pairs=pairs, limit=MAX_PAIRS)

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingParameters,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 
 from ..bridge.compat import is_null
@@ -163,6 +164,13 @@ class Run:
 
     def frame(self, crs: QgsCoordinateReferenceSystem | None = None) -> Frame:
         """Return the frame of the input's CRS, or another, on the ellipsoid that the log names."""
+        if crs is None and self.input.wkbType() == QgsWkbTypes.Type.NoGeometry:
+            raise QgsProcessingException(
+                tr(
+                    "{layer} is a table with no geometry. Make one with "
+                    "“Geodesic lines from a table” or “Create points layer from table”."
+                ).format(layer=self.input.sourceName())
+            )
         crs = self.input.sourceCrs() if crs is None else crs
         try:
             chosen = describe(crs)

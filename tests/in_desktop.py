@@ -6,14 +6,14 @@ import sys
 import traceback
 from pathlib import Path
 
-from desk import Desk
+from desk import CONTROL, Desk
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
 from qgis import utils
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProject
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 from toolbox import crs, layer, line
 
 import processing
@@ -26,13 +26,19 @@ def measure():
     QTest.qWait(300)
     QgsProject.instance().setCrs(crs("EPSG:4326"))
     routes.startEditing()
+    routes.beginEditCommand("add")
+    routes.addFeature(next(routes.getFeatures()))
+    routes.endEditCommand()
     routes.selectAll()
     desk = Desk(utils.iface)
+    QApplication.setActiveWindow(desk.window)
     desk.view("EPSG:4326", -185, -110, 185, 110)
     seen["clicked"] = [desk.under(150, -30), desk.under(-120, 35)]
     for place in (*seen["clicked"], (0, 0)):
         desk.click(*place)
     desk.key(Qt.Key.Key_Backspace)
+    desk.click(9, 9)
+    desk.key(Qt.Key.Key_Z, CONTROL)
     desk.finish()
     seen["metres"], seen["lines"] = desk.metres(), len(desk.lines())
     seen["features left"] = routes.featureCount()

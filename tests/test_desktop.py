@@ -20,7 +20,7 @@ def test_the_installed_zip_in_the_real_desktop(installed):
     assert seen == {
         "metres": pytest.approx(GEOD.inv(*first, *second)[2], abs=0.51, rel=0),
         "lines": 2,
-        "features left": 1,
+        "features left": 2,
         "docks when unloaded": 0,
         "rows when reloaded": [],
         "dialogs": 27,

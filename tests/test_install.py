@@ -76,6 +76,7 @@ def test_the_example_model(installed, plugin, way):
     else:
         model = QgsProcessingModelAlgorithm()
         assert model.fromFile(path)
+        assert model.validate() == (True, [])
         corridors = list(
             processing.run(model, {**parameters, "area:corridors": "memory:"})[
                 "area:corridors"

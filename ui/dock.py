@@ -64,8 +64,12 @@ class MeasureDock(QgsDockWidget):
         return self._panel
 
     def _open(self) -> None:
-        panel = self._built_panel()
+        is_new, panel = self._panel is None, self._built_panel()
         self.setUserVisible(True)
+        # A dock that the user has never sized opens as narrow as it can be.
+        if is_new and self.width() <= panel.minimumWidth():
+            width = [panel.sizeHint().width()]
+            self._iface.mainWindow().resizeDocks([self], width, Qt.Orientation.Horizontal)
         panel.arm()
 
     def _set_open(self, is_open: bool) -> None:

@@ -53,6 +53,7 @@ class EntryForm(QWidget):
             for field in fields:
                 field.returnPressed.connect(add)
                 field.textEdited.connect(lambda: self.error.say())
+        self._coordinates.textEdited.connect(self._add_pasted_list)
         layout.addWidget(self.error)
         self.refresh(formatter)
 
@@ -85,8 +86,12 @@ class EntryForm(QWidget):
         return True
 
     def _add_typed(self) -> None:
-        if self.add_list(self._coordinates.text()):
+        if self._coordinates.text() and self.add_list(self._coordinates.text()):
             self._coordinates.clear()
+
+    def _add_pasted_list(self, text: str) -> None:
+        if "\n" in text.strip():
+            self._add_typed()
 
     def _add_leg(self) -> None:
         if not len(self._measurement.sketch):
@@ -102,8 +107,13 @@ class EntryForm(QWidget):
             field.setFocus()
             return
         if abs(distance) > self._measurement.sketch.frame.ellipsoid.shortest_range:
+            longest = self._formatter.length(
+                self._measurement.sketch.frame.ellipsoid.shortest_range
+            )
             self.error.say(
-                tr("That is so far that another way round is shorter. Add it in two legs.")
+                tr("That is over halfway round the globe. The most is {length}.").format(
+                    length=longest
+                )
             )
             return
         self._measurement.add_leg(azimuth, distance)

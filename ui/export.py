@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 from qgis.core import (
     QgsFeature,
@@ -28,12 +30,12 @@ from .labels import COLOR
 from .sketch import Mode, Sketch
 
 
-def to_layer(sketch: Sketch, map_frame: Frame | None, ellipsoid: str, label: str) -> QgsVectorLayer:
-    """Return a temporary layer in the map's CRS or, if that cannot show it, a geographic one."""
-    try:
-        return _layer(sketch, map_frame or sketch.frame, ellipsoid, label)
-    except RejectedError:
-        return _layer(sketch, frame_of(sketch.frame.definition.base()), ellipsoid, label)
+def to_layer(sketch: Sketch, map_frame: Frame, ellipsoid: str, label: str) -> QgsVectorLayer:
+    """Return a temporary layer in the map's CRS or, if that cannot show it, in one that can."""
+    for frame in (map_frame, sketch.frame):
+        with suppress(RejectedError):
+            return _layer(sketch, frame, ellipsoid, label)
+    return _layer(sketch, frame_of(sketch.frame.definition.base()), ellipsoid, label)
 
 
 def _measures(sketch: Sketch) -> dict[str, float]:

@@ -7,11 +7,13 @@ import numpy as np
 from ..bridge import wkb
 from ..bridge.drawing import Pen
 from ..bridge.frame import Frame
+from ..bridge.measures import areas_and_perimeters
 from ..bridge.shapes import Shapes
 from ..core.circles import circles
 from ..core.elementary import Array
+from ..core.errors import reject
 from ..core.geodesic import count_shortest_paths
-from ..core.interior import fill_left
+from ..core.interior import far_side_cause, fill_left
 from ..core.paths import Paths, Role
 from .sketch import Mode, Sketch
 
@@ -22,7 +24,12 @@ def shapes(frame: Frame, rows: Paths, sketch: Sketch, pen: Pen) -> Shapes:
     """Return the path, area or disc. Raises ``RejectedError`` if the map cannot show it."""
     if sketch.mode == Mode.CIRCLE:
         rows = fill_left(frame, rim(frame, rows, sketch, pen), doubtful=np.array([True]))
-    return Shapes(frame, rows, np.array([wkb.LINE if sketch.mode == Mode.PATH else wkb.POLYGON]))
+    figure = Shapes(frame, rows, np.array([wkb.LINE if sketch.mode == Mode.PATH else wkb.POLYGON]))
+    if sketch.mode == Mode.AREA and frame.definition is not sketch.frame.definition:
+        # Another map may take the other side of the ring for its inside.
+        misfit = abs(areas_and_perimeters(figure)[0] - sketch.totals.area)
+        reject(np.flatnonzero(misfit > 1e-3 * frame.ellipsoid.area), far_side_cause())
+    return figure
 
 
 def rim(frame: Frame, rows: Paths, sketch: Sketch, pen: Pen) -> Paths:

@@ -8,7 +8,7 @@ from qgis.core import QgsApplication, QgsPointLocator, QgsVectorLayer, QgsWkbTyp
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapToolIdentify, QgsSnapIndicator
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QKeyEvent, QKeySequence
+from qgis.PyQt.QtGui import QKeyEvent
 from qgis.PyQt.QtWidgets import QApplication
 
 from ..bridge import wkb
@@ -39,7 +39,6 @@ class MeasureTool(QgsMapToolIdentify):
     refused = pyqtSignal(str)
     """A click did nothing; gives the reason."""
     row_clicked = pyqtSignal(int)
-    delete_pressed = pyqtSignal()
     picking_changed = pyqtSignal(bool)
 
     def __init__(self, canvas: QgsMapCanvas, measurement: Measurement, view: MapView) -> None:
@@ -48,7 +47,7 @@ class MeasureTool(QgsMapToolIdentify):
         self._measurement, self._view = measurement, view
         self._snap = QgsSnapIndicator(canvas)
         self._grab: _Grab | None = None
-        self._armed = self._dragging = self.picking = False
+        self.armed = self._dragging = self.picking = False
         self._crosshair = QgsApplication.getThemeCursor(QgsApplication.Cursor.CrossHair)
         self.setCursor(self._crosshair)
         measurement.changed.connect(self._let_go)
@@ -61,8 +60,8 @@ class MeasureTool(QgsMapToolIdentify):
     def hint(self) -> str:
         """Say what the user can do next."""
         sketch = self._measurement.sketch
-        if not self._armed:
-            return tr("Press New to measure again, or the toolbar button to go on with this one.")
+        if not self.armed:
+            return tr("Another map tool is in use. Press Geodesic Measure to go on, or New.")
         if self.picking:
             return tr("Click a line or polygon on the map.")
         if sketch.finished and sketch.mode == Mode.CIRCLE:
@@ -75,7 +74,7 @@ class MeasureTool(QgsMapToolIdentify):
 
     def activate(self) -> None:
         """Become the map's tool."""
-        self._armed = True
+        self.armed = True
         super().activate()
 
     def set_picking(self, picking: bool) -> None:
@@ -87,7 +86,7 @@ class MeasureTool(QgsMapToolIdentify):
 
     def deactivate(self) -> None:
         """Drop what follows the cursor. The measurement stays."""
-        self._armed = False
+        self.armed = False
         self.set_picking(False)
         self._rest()
         super().deactivate()
@@ -102,7 +101,9 @@ class MeasureTool(QgsMapToolIdentify):
         sketch = self._measurement.sketch
         if self._grab:
             travel = (event.originalPixelPoint() - self._grab.start).manhattanLength()
-            self._dragging |= travel >= QApplication.startDragDistance() // 2
+            self._dragging |= (
+                travel >= QApplication.startDragDistance() // 2 and self._grab.row >= 0
+            )
         if self.picking:
             return
         over = None if self._grab else self._under(event)
@@ -143,15 +144,19 @@ class MeasureTool(QgsMapToolIdentify):
                 self._measurement.add(place)
 
     def canvasDoubleClickEvent(self, event: QgsMapMouseEvent) -> None:
-        """Insert a vertex in a leg."""
-        grab = self._under(event)
-        if grab and event.button() == Qt.MouseButton.LeftButton:
-            if not grab.on_vertex:
-                self._apply(grab, event)
-            self._grab = grab  # The release that follows only selects.
+        """Insert a vertex in a leg, or finish at the vertex that the first click added."""
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        sketch, grab = self._measurement.sketch, self._under(event)
+        if grab and not grab.on_vertex:
+            self._apply(grab, event)
+        elif len(sketch) > 1 and not sketch.finished:
+            self._measurement.finish()
+        # The release that follows only selects.
+        self._grab = grab or _Grab(-1, True, event.originalPixelPoint())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Handle Backspace, Delete, Esc, Enter, undo and redo."""
+        """Handle Backspace, Esc and Enter. The panel claims the keys that QGIS has uses for."""
         measurement, key = self._measurement, event.key()
         if key == Qt.Key.Key_Escape and (self.picking or self._grab):
             self.set_picking(False)
@@ -160,14 +165,8 @@ class MeasureTool(QgsMapToolIdentify):
             measurement.clear()
         elif key == Qt.Key.Key_Backspace:
             measurement.delete()
-        elif key == Qt.Key.Key_Delete:
-            self.delete_pressed.emit()
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             measurement.finish()
-        elif event.matches(QKeySequence.StandardKey.Undo):
-            measurement.undo()
-        elif event.matches(QKeySequence.StandardKey.Redo):
-            measurement.redo()
         else:
             return
         # To QGIS, ignored means handled; otherwise Backspace would delete selected features.

@@ -75,7 +75,7 @@ class Measurement(QObject):
         """Read the same vertices another way."""
         count = len(self.sketch)
         finished = count > 1 if mode == Mode.CIRCLE else self.sketch.finished
-        self._show(replace(self.sketch, mode=mode, finished=finished))
+        (self.commit if count else self._show)(replace(self.sketch, mode=mode, finished=finished))
 
     def commit(self, sketch: Sketch) -> None:
         """Make an edit that can be undone."""

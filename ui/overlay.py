@@ -14,6 +14,8 @@ from qgis.PyQt.QtWidgets import QGraphicsItem
 
 from ..bridge import wkb
 from ..bridge.drawing import trace
+from ..core.deviation import torn_edges
+from ..core.elementary import Array
 from ..core.errors import RejectedError
 from ..core.paths import SOURCE, Paths, Role
 from . import figures
@@ -72,16 +74,15 @@ class Overlay:
             )
         rows = viewport.on_map(sketch.paths)
         rows.table[SOURCE] = np.arange(len(rows.lons))
-        legs = _drawn_lines(viewport, rows)
-        lines = [legs]
+        lines = [_drawn_lines(viewport, rows)]
         if sketch.mode == Mode.CIRCLE and sketch.totals.radius:
             lines.append(
                 _drawn_lines(viewport, figures.rim(viewport.frame, rows, sketch, viewport.pen))
             )
-        _set_lines(self._line, viewport, Paths.merge(lines))
+        _set_lines(self._line, viewport, *lines)
         if twins := figures.second_paths(sketch):
             _set_lines(self._twins, viewport, _drawn_lines(viewport, viewport.on_map(twins)))
-        if sketch.totals.area > 0:
+        if sketch.totals.area > 0 and all((shown == drawn.is_edge).all() for drawn, shown in lines):
             try:
                 region = figures.shapes(viewport.frame, rows, sketch, viewport.pen)
                 traced = replace(region, paths=trace(viewport.frame, region.paths, viewport.pen))
@@ -89,11 +90,12 @@ class Overlay:
             except RejectedError:
                 self._fill.reset()  # The outline alone shows what this map cannot fill.
 
+        legs, shown = lines[0]
         leg_of_vertex = np.maximum.accumulate(legs.table[SOURCE]).astype(int) + 1
         vertices = viewport.pixels(*viewport.frame.project(rows.lons, rows.lats))
         self.screen = ScreenLegs.clip(
             viewport.pixels(legs.lons, legs.lats),
-            legs.is_edge,
+            shown,
             leg_of_vertex,
             vertices,
             viewport.size,
@@ -115,16 +117,17 @@ class Overlay:
         return band
 
 
-def _drawn_lines(viewport: Viewport, paths: Paths) -> Paths:
-    """Return paths as lines in map coordinates, NaN where the map cannot show them."""
-    lines = replace(paths, roles=np.full(len(paths), Role.LINE))
-    lines = trace(viewport.frame, lines, viewport.pen)
-    return lines.moved(*viewport.frame.project(lines.lons, lines.lats))
+def _drawn_lines(viewport: Viewport, paths: Paths) -> tuple[Paths, Array]:
+    """Return paths as lines in map coordinates, and which of their edges the map can show."""
+    frame, pen = viewport.frame, viewport.pen
+    lines = trace(frame, replace(paths, roles=np.full(len(paths), Role.LINE)), pen)
+    xs, ys = frame.project(lines.lons, lines.lats)
+    lost = np.isnan(xs + lines.following(xs)) | torn_edges(frame, lines, xs, ys, pen.max_length)
+    return lines.moved(xs, ys), lines.is_edge & ~lost
 
 
-def _set_lines(band: QgsRubberBand, viewport: Viewport, lines: Paths) -> None:
-    shown = lines.is_edge & ~np.isnan(lines.lons + lines.following(lines.lons))
-    stretches = lines.along(shown)
+def _set_lines(band: QgsRubberBand, viewport: Viewport, *drawn: tuple[Paths, Array]) -> None:
+    stretches = Paths.merge([lines.along(shown) for lines, shown in drawn])
     geometry = next(wkb.write(stretches, np.array([wkb.MULTI_LINE])))
     # Qt is slow to paint, and to dash, what lies far outside the window.
     band.setToGeometry(geometry.clipped(viewport.extent.scaled(1.2)), None)

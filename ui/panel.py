@@ -7,7 +7,7 @@ from functools import partial
 
 from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgsMapCanvas, QgsScrollArea
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import (
     QAction,
@@ -25,6 +25,7 @@ from ..core.text import tr
 from .entry import EntryForm
 from .export import to_layer
 from .formatting import Formatter, choices
+from .keys import KeyClaim
 from .maptool import MeasureTool
 from .mapview import MapView
 from .measurement import Measurement
@@ -73,11 +74,15 @@ class Panel(QgsScrollArea):
         self._model.refused.connect(self._entry.error.say)
         self._tool.refused.connect(self._problem.say)
         self._tool.row_clicked.connect(self._table.selectRow)
-        self._tool.delete_pressed.connect(self._delete)
         for signal in (self._tool.picking_changed, self._tool.activated, self._tool.deactivated):
             signal.connect(self._show_state)
         QgsProject.instance().ellipsoidChanged.connect(self._summary.follow_ellipsoid)
         self._summary.follow_ellipsoid()
+
+    def sizeHint(self) -> QSize:
+        """Ask for the width of the whole table, and the height of a few rows."""
+        metrics = self.fontMetrics()
+        return QSize(metrics.horizontalAdvance("0" * 66), 34 * metrics.height())
 
     def arm(self) -> None:
         """Make the measuring tool the map's tool."""
@@ -108,8 +113,7 @@ class Panel(QgsScrollArea):
         action.triggered.connect(lambda: slot())
         if key is not None:
             action.setShortcuts(key)
-            action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-            self.addAction(action)
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         return action
 
     def _build_buttons(self) -> QHBoxLayout:
@@ -135,6 +139,11 @@ class Panel(QgsScrollArea):
             "symbologyRemove", tr("Delete this vertex"), self._delete, _Key.Delete
         )
         self._table.addActions([self._insert, self._remove, self._copy, paste])
+        in_dock = KeyClaim(self, [self._undo, self._redo, *self._table.actions()])
+        self._table.installEventFilter(in_dock)
+        self.installEventFilter(in_dock)
+        on_map = [self._undo, self._redo, self._remove]
+        self._canvas.installEventFilter(KeyClaim(self, on_map, lambda: self._tool.armed))
 
         buttons = []
         for action in (new, self._pick, self._undo, self._redo, self._copy, self._save):
@@ -181,7 +190,7 @@ class Panel(QgsScrollArea):
         column = max(self._table.currentIndex().column(), 0)
         self._model.refresh(self._formatter)
         self._table.resizeColumnsToContents()
-        if row >= 0 and len(sketch):
+        if row >= 0 and len(sketch) and self._model.rowCount() != before:
             self._table.setCurrentIndex(
                 self._model.index(min(row, self._model.rowCount() - 1), column)
             )
@@ -234,8 +243,7 @@ class Panel(QgsScrollArea):
         self._tool.set_picking(picking)
 
     def _delete(self) -> None:
-        row = self._selected_row()
-        self.measurement.delete(int(self.measurement.sketch.vertex_of_row[row]) if row >= 0 else -1)
+        self.measurement.delete(int(self.measurement.sketch.vertex_of_row[self._selected_row()]))
 
     def _halve_leg(self) -> None:
         self.measurement.commit(self.measurement.sketch.halved(self._selected_row()))
@@ -251,7 +259,10 @@ class Panel(QgsScrollArea):
         label = headline(sketch, self._formatter)
         try:
             layer = to_layer(
-                sketch, viewport.frame if viewport else None, self.measurement.ellipsoid_name, label
+                sketch,
+                viewport.frame if viewport else sketch.frame,
+                self.measurement.ellipsoid_name,
+                label,
             )
         except RejectedError as error:
             self._problem.say(tr("The measurement was not saved: {cause}").format(cause=error))

@@ -19,6 +19,7 @@ from .sketch import Sketch
 
 _AXES = (Axis.LATITUDE, Axis.LONGITUDE)
 _Role = Qt.ItemDataRole
+_COLUMNS = 6
 _ROOT = QModelIndex()
 
 
@@ -64,15 +65,20 @@ class LegTable(QAbstractTableModel):
         """Show a measurement."""
         super().__init__(parent)
         self._measurement = measurement
-        self.refresh(formatter)
+        self._read(formatter)
 
     def refresh(self, formatter: Formatter) -> None:
         """Show the measurement as it is now."""
-        self.beginResetModel()
-        sketch = self._measurement.sketch
-        self._shown = _Cells(sketch, formatter)
-        self._exported = _Cells(sketch, replace(formatter, for_export=True))
-        self.endResetModel()
+        # A reset would close a cell's editor, and with it send the focus elsewhere.
+        if len(self._measurement.sketch.vertex_of_row) == self.rowCount() > 0:
+            self._read(formatter)
+            self.dataChanged.emit(self.index(0, 0), self.index(self.rowCount() - 1, _COLUMNS - 1))
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, _COLUMNS - 1)
+            self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, self.rowCount() - 1)
+        else:
+            self.beginResetModel()
+            self._read(formatter)
+            self.endResetModel()
 
     def as_text(self) -> str:
         """Return the table, with its header, as tab-separated lines."""
@@ -86,7 +92,7 @@ class LegTable(QAbstractTableModel):
 
     def columnCount(self, parent: QModelIndex = _ROOT) -> int:
         """Count the columns."""
-        return 0 if parent.isValid() else 6
+        return 0 if parent.isValid() else _COLUMNS
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
@@ -130,3 +136,7 @@ class LegTable(QAbstractTableModel):
         place = (lon, degrees) if axis is Axis.LATITUDE else sketch.typed(degrees, lat)
         self._measurement.commit(sketch.moved(vertex, place))
         return True
+
+    def _read(self, formatter: Formatter) -> None:
+        self._shown = _Cells(self._measurement.sketch, formatter)
+        self._exported = _Cells(self._measurement.sketch, replace(formatter, for_export=True))

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QKeyEvent
-from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLabel, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLabel, QToolButton, QWidget
 
 
 def text_label(*, selectable: bool = False) -> QLabel:
@@ -55,18 +54,15 @@ def row_of(*widgets: QWidget) -> QHBoxLayout:
 
 
 class Section(QgsCollapsibleGroupBoxBasic):
-    """A form that starts folded, and that Space or Enter unfolds."""
+    """A form that can be folded away."""
 
     def __init__(self, title: str) -> None:
         """Make it empty."""
         super().__init__(title)
         self.form = QFormLayout(self)
         self.form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Fold or unfold."""
-        if self.hasFocus() and event.key() in (Qt.Key.Key_Space, Qt.Key.Key_Return):
-            self.setCollapsed(not self.isCollapsed())
-        else:
-            super().keyPressEvent(event)
+        # The arrow is the one stop for the Tab key; the box itself answers to no key.
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        arrow = self.findChild(QToolButton)
+        arrow.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        arrow.setAccessibleName(title)

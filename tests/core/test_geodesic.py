@@ -64,6 +64,9 @@ def test_direct_is_within_15_nm_of_the_published_test_set(geodtest, way, solve, 
     want = geodtest
     got = way(solve)(want.lon1, want.lat1, want.azimuth1, getattr(want, extent))
     assert position_error(got, want).max() < 15e-9
+    # Near a pole, north itself turns with the least error in the end's longitude.
+    north = ((got.lon2 - want.lon2 + 180) % 360 - 180) * np.sin(np.radians(want.lat2))
+    assert (turn(got.azimuth2 - north, want.azimuth2) * abs(want.reduced_length)).max() < 15e-9
     assert abs(got.distance - want.distance).max() < 15e-9
     assert abs(got.reduced_length - want.reduced_length).max() < 15e-9
     assert abs(got.area - want.area)[:1000].max() < 1

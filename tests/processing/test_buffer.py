@@ -182,6 +182,7 @@ def test_the_whole_ellipsoid(shape, metres):
 def test_shrinking_to_nothing_keeps_the_feature(shape):
     result = run("buffer", layer(shape, name=["kept"]), DISTANCE=-9e6)
     assert (result["name"], result.failed, result.geometry.isEmpty()) == (["kept"], 0, True)
+    assert "shrank to nothing" in result.warnings
 
 
 @pytest.mark.parametrize("name", ["ESRI:54009", "ESRI:54008", "EPSG:8857", "EPSG:3832"])

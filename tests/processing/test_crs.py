@@ -34,7 +34,7 @@ def length(shape, name, **parameters):
         ),
         ("IAU_2015:30130", "IAU_2015:30100", (0, 80, 170, 70), 1, (1737400.0, 0.0)),
         (
-            "+proj=eqc +lon_0=170 +a=3396190 +b=3e6",
+            "+proj=merc +lon_0=170 +a=3396190 +b=3e6",
             "+proj=longlat +a=3396190 +b=3e6",
             (-19, 0, 90, 45),
             1,
@@ -100,6 +100,11 @@ def test_the_project_s_ellipsoid_does_not_matter(qgis_new_project):
 def test_a_crs_without_a_usable_globe_is_refused(name, advice):
     with pytest.raises(QgsProcessingException, match=advice):
         length(line("0 0, 1 1"), name)
+
+
+def test_a_table_is_told_from_a_layer_without_a_crs():
+    with pytest.raises(QgsProcessingException, match="no geometry"):
+        run("buffer", layer(name=["a"]))
 
 
 def test_an_unknown_ellipsoid_is_refused():

@@ -138,10 +138,11 @@ def test_two_bodies_are_refused():
         run("distance", layer(point(0, 0)), TARGET=layer(point(1, 1), in_crs="ESRI:104905"))
 
 
-def test_too_many_pairs_are_refused_at_once():
-    many = points(*anywhere(np.random.default_rng(13), 14_200))
+@pytest.mark.parametrize("reach", [None, 1.9e7])
+def test_too_many_pairs_are_refused_at_once(reach):
+    many = points(*anywhere(np.random.default_rng(13), 16_000))
     with pytest.raises(QgsProcessingException, match="NEAREST"):
-        run("distance", many, TARGET=many)
+        run("distance", many, TARGET=many, MAX_DISTANCE=reach)
 
 
 def test_bad_points_on_either_side_are_reported():
@@ -163,4 +164,6 @@ def test_a_line_that_cannot_be_drawn_keeps_its_numbers():
 
 
 def test_no_targets_give_no_rows():
-    assert run("distance", layer(point(0, 0)), TARGET=layer(kind="Point"), NEAREST=1).features == []
+    result = run("distance", layer(point(0, 0)), TARGET=layer(kind="Point"), NEAREST=1)
+    assert result.features == []
+    assert "No pairs" in result.warnings

@@ -253,3 +253,34 @@ def test_a_map_of_another_body_keeps_the_numbers_and_says_why_nothing_shows(desk
     desk.enter("0, 0", "45, 90")
     assert desk.total() == "5,326.922 km"
     assert "Mars" in desk.widget("Ellipsoid").currentText()
+
+
+def test_a_double_click_finishes_without_a_second_vertex(desk):
+    desk.click(0, 0)
+    desk.click(50, 0)
+    QTest.mouseDClick(desk.canvas.viewport(), LEFT, PLAIN, desk.pixel(50, 0))
+    QTest.mouseRelease(desk.canvas.viewport(), LEFT, PLAIN, desk.pixel(50, 0))
+    desk.move(90, 40)
+    assert (len(desk.rows()), desk.metres()) == (2, length(desk.under(0, 0), desk.under(50, 0)))
+
+
+def test_undo_takes_back_a_change_of_mode_by_itself(desk):
+    desk.enter("0, 0", "0, 60", "40, 60")
+    desk.choose("Mode", "Area")
+    desk.press("Undo")
+    assert (desk.widget("Mode").currentText(), len(desk.rows())) == ("Path", 3)
+
+
+@pytest.mark.parametrize("mode", ["Path", "Area"])
+def test_a_route_across_the_far_side_of_utm_does_not_streak_through_the_zone(desk, mode):
+    desk.enter("-33.9, 151.2", "33.9, -118.4", "-10, -150")
+    desk.choose("Mode", mode)
+    desk.view("EPSG:32633", -2e6, 3e6, 3e6, 7e6)
+    assert desk.bands() == []
+
+
+def test_an_area_round_the_far_pole_is_not_filled_inside_out(desk):
+    desk.enter("60, 0", "60, 120", "60, -120")
+    desk.choose("Mode", "Area")
+    desk.view("EPSG:3031", -9e7, -9e7, 9e7, 9e7)
+    assert [band.width() for band in desk.bands()] == [2]

@@ -40,7 +40,7 @@ def test_details_start_folded_and_unfold_from_the_keyboard(desk):
         f"{want.area[0] / 1e6:,.3f} km²",
     ]
     assert not any(text in desk.text() for text in texts)
-    QTest.keyClick(desk.dock.findChild(QgsCollapsibleGroupBoxBasic), Qt.Key.Key_Space)
+    QTest.keyClick(desk.widget("Leg details"), Qt.Key.Key_Space)
     assert all(text in desk.text() for text in texts)
 
 
@@ -57,6 +57,9 @@ def test_a_typing_error_is_explained_and_changes_nothing(desk):
 def test_a_cell_is_edited_from_the_keyboard(desk):
     desk.view("EPSG:3832", -2e7, -1e7, 2e7, 1e7)
     desk.enter(*ROUTE)
+    desk.window.activateWindow()
+    desk.table.setFocus()
+    QApplication.processEvents()
     desk.table.setCurrentIndex(desk.table.model().index(1, 1))
     QTest.keyClick(desk.table, Qt.Key.Key_F2)
     editor = desk.table.findChild(QLineEdit)
@@ -64,6 +67,7 @@ def test_a_cell_is_edited_from_the_keyboard(desk):
     QTest.keyClick(editor, Qt.Key.Key_Return)
     QApplication.processEvents()
     assert desk.places().tolist() == [[-73.8, 40.6], [10.5, 51.5]]
+    assert desk.table.hasFocus()
 
 
 def test_a_vertex_is_added_by_azimuth_and_distance(desk):
@@ -75,7 +79,7 @@ def test_a_vertex_is_added_by_azimuth_and_distance(desk):
     desk.press("Undo")
     desk.enter("5555.171968536 km", field="Distance")
     assert desk.places().tolist() == [[-73.8, 40.6], [-0.5, 51.5]]
-    for text, cause in [("far", "plain number"), ("30000 km", "two legs")]:
+    for text, cause in [("far", "plain number"), ("30000 km", "halfway round")]:
         desk.enter(text, field="Distance")
         assert cause in desk.text()
     assert len(desk.rows()) == 2
@@ -84,7 +88,7 @@ def test_a_vertex_is_added_by_azimuth_and_distance(desk):
 def test_a_leg_is_halved_from_the_keyboard(desk):
     desk.enter("0, 0", "0, 60")
     desk.table.selectRow(1)
-    next(a for a in desk.table.actions() if a.text().startswith("Insert")).trigger()
+    QTest.keyClick(desk.table, Qt.Key.Key_Insert)
     assert desk.places().tolist() == [[0, 0], [30, 0], [60, 0]]
 
 
