@@ -6,6 +6,7 @@ import html
 import math
 from collections import deque
 from collections.abc import Callable
+from contextvars import Context
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -152,7 +153,10 @@ class _Function(QgsExpressionFunction):
         try:
             frame = _frame(crs, context)
             named = zip(self._signature.arguments, arguments)
-            result = self._signature.compute(*(_read(frame, *argument) for argument in named))
+            # Inside one of our algorithms, its canceling and batching must not reach in here.
+            result = Context().run(
+                lambda: self._signature.compute(*(_read(frame, *a) for a in named))
+            )
         except (_ArgumentError, CrsError, RejectedError) as error:
             parent.setEvalErrorString(f"{self.name()}: {error}")
             return None

@@ -46,10 +46,12 @@ def column(output: QgsVectorLayer | str, name: str) -> list[float]:
     return [feature[name] for feature in source.getFeatures()]
 
 
-def parcels(count: int) -> QgsVectorLayer:
-    """Return eight-sided parcels about 60 m across, in UTM zone 33's part of Europe."""
+def parcels(count: int, *, in_rows: bool = False) -> QgsVectorLayer:
+    """Return eight-sided parcels about 60 m across, scattered over Europe or in rows."""
     rng = np.random.default_rng(1)
     centres = rng.uniform((12, 45), (18, 55), (count, 1, 2))
+    if in_rows:
+        centres[:, 0] = np.transpose(np.divmod(np.arange(count), 1000)) * 1e-3 + (12, 45)
     angles = np.arange(8) * np.pi / 4
     rings = centres + rng.uniform(2e-4, 4e-4, (count, 8, 1)) * np.transpose(
         [np.cos(angles), np.sin(angles)]

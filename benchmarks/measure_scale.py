@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -25,22 +26,26 @@ def file_to_file(source: str) -> None:
     """Print the seconds and the extra megabytes of one run; needs a fresh process."""
     idle = peak_megabytes()
     (seconds,), _ = race(
-        lambda: run("geodesic:area", INPUT=source, OUTPUT=f"{source}.gpkg"), rounds=2
+        lambda: run("geodesic:area", INPUT=source, OUTPUT=f"{source}.gpkg"), rounds=1
     )
     print(seconds, peak_megabytes() - idle)
 
 
-def many_parcels() -> None:
-    """Measure 100,000 and 1,000,000 parcels."""
-    small, results = parcels(100_000), []
+def many_parcels(*, in_rows: bool) -> None:
+    """Measure 100,000 and 1,000,000 parcels, beside QGIS saving the same features."""
+    results = []
     with tempfile.TemporaryDirectory() as folder:
-        for copies in (1, 10):
-            path = str(Path(folder, f"{copies}.gpkg"))
-            run("native:mergevectorlayers", LAYERS=[small] * copies, OUTPUT=path)
+        for count in (100_000, 1_000_000):
+            path = str(Path(folder, f"{count}.gpkg"))
+            save = partial(
+                run, "native:savefeatures", INPUT=parcels(count, in_rows=in_rows), OUTPUT=path
+            )
+            (saving,), _ = race(save, rounds=1)
             printed = subprocess.check_output([sys.executable, __file__, path], text=True)
-            results.append([float(word) for word in printed.split()])
-    (one, _), (ten, memory) = results
-    print(f"  parcels: {_growth(one, ten)}; {memory:.0f} MB over idle")
+            results.append([saving, *map(float, printed.split())])
+    saving, seconds, memory = zip(*results)
+    print(f"  parcels, {'in rows' if in_rows else 'scattered'}: {_growth(*seconds)}")
+    print(f"    {memory[1]:.0f} MB over idle; QGIS saving them: {_growth(*saving)}")
 
 
 def nearest(kind: str) -> None:
@@ -93,7 +98,8 @@ if __name__ == "__main__":
     if len(sys.argv) > 1:
         file_to_file(sys.argv[1])
     else:
-        many_parcels()
+        many_parcels(in_rows=True)
+        many_parcels(in_rows=False)
         nearest("uniform")
         nearest("clustered")
         huge_ring()

@@ -91,6 +91,7 @@ def write(paths: Paths, types: Array) -> Iterator[QgsGeometry]:
         kind: memoryview(np.stack([paths.table[row] for row in _ROWS[kind]], axis=1).tobytes())
         for kind in np.unique(types // 1000).tolist()
     }
+    checkpoint()
     offsets, roles = paths.offsets.tolist(), [*paths.roles.tolist(), _POINT_ROLE]
     bounds = np.searchsorted(paths.owners, np.arange(len(types) + 1)).tolist()
     for wkb_type, path, end in zip(types.tolist(), bounds, bounds[1:]):

@@ -67,5 +67,6 @@ def blockwise(formula: Callable[..., Sequence[Real]], *columns: Array) -> list[A
 
 def expand(counts: Array) -> tuple[Array, Array]:
     """For groups of the given sizes, return each member's group and its rank in it."""
+    checkpoint()
     groups = np.repeat(np.arange(len(counts)), counts)
     return groups, np.arange(len(groups)) - np.repeat(np.cumsum(counts) - counts, counts)

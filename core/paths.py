@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .blocks import expand
+from .blocks import checkpoint, expand
 from .elementary import Array, Real
 
 LON, LAT, SOURCE = range(3)
@@ -61,6 +61,10 @@ class Paths:
         )
         return joined.take(np.argsort(joined.owners, kind="stable"))
 
+    def __post_init__(self) -> None:
+        """Give a chance to cancel: every step of the work makes new paths."""
+        checkpoint()
+
     def __len__(self) -> int:
         """Count the paths."""
         return len(self.owners)
@@ -109,6 +113,7 @@ class Paths:
 
     def following(self, values: Array) -> Array:
         """Return the value at the end of each edge, from one per vertex."""
+        checkpoint()
         ends = np.roll(values, -1)
         ends[self.lasts] = values[self.lasts]
         return ends
@@ -170,17 +175,24 @@ class Paths:
         """Add vertices, given in order, at fractions of the way along edges."""
         if not len(edges):
             return self
-        repeats = np.bincount(edges, minlength=len(self.lons)) + 1
-        table = np.repeat(self.table, repeats, axis=1)
         slots = edges + np.arange(1, len(edges) + 1)
-        table[LON][slots], table[LAT][slots], table[SOURCE][slots] = lons, lats, ADDED
-        for new, old in zip(table[VALUES], self.interpolate(edges, fractions)):
-            new[slots] = old
-        return replace(self, table=table, offsets=offsets_of(self.total(repeats)))
+        table = np.empty((len(self.table), len(self.lons) + len(edges)))
+        kept = np.ones(table.shape[1], dtype=bool)
+        kept[slots] = False
+        for row, old, new in zip(
+            table, self.table, (lons, lats, ADDED, *self.interpolate(edges, fractions))
+        ):
+            checkpoint()
+            row[kept], row[slots] = old, new
+        return replace(
+            self, table=table, offsets=self.offsets + np.searchsorted(edges, self.offsets)
+        )
 
     def interpolate(self, edges: Array, fractions: Array) -> Array:
         """Return Z and M at fractions of the way along edges."""
         values = self.table[VALUES]
+        if not len(values):
+            return np.empty((0, len(edges)))
         start = values.take(edges, axis=1)
         return start + fractions * (values.take(edges + self.is_edge[edges], axis=1) - start)
 

@@ -14,7 +14,7 @@ from .elementary import Array, wrap
 from .ellipsoid import Ellipsoid
 from .errors import blaming, reject
 from .interior import along_pole, jumps_seam, measure_rings
-from .paths import LON, Paths, Role, offsets_of
+from .paths import LON, Paths, Role
 from .stitch import on_frame, stitch
 from .text import tr
 
@@ -135,41 +135,58 @@ def _cut(ellipsoid: Ellipsoid, paths: Paths) -> tuple[Paths, Array, Array]:
     lats, fractions = cross_meridian(ellipsoid, paths, edges, seam)
     paths = paths.insert(edges, fractions, seam, lats)
 
-    leaving, arriving, loose = _drawn_longitudes(paths)
-    breaks = (leaving != arriving) | (on_frame(paths.table) & paths.spread(paths.is_ring))
-    breaks[paths.firsts] = breaks[paths.lasts] = False
-    table = np.repeat(paths.table, breaks + 1, axis=1)
-    slots = offsets_of(breaks + 1)
-    table[LON][slots[:-1]], table[LON][slots[1:] - 1] = arriving, leaving
+    tips = np.flatnonzero(on_frame(paths.table))
+    arriving, leaving, loose = _drawn_longitudes(paths, tips)
+    path = paths.path_of(tips)
+    inner = (tips != paths.firsts[path]) & (tips != paths.lasts[path])
+    breaks = inner & ((leaving != arriving) | paths.is_ring[path])
 
-    starts = np.union1d(paths.firsts, np.flatnonzero(breaks))
-    path = paths.path_of(starts)
-    offsets = np.append(slots[starts + 1] - 1, slots[-1])
-    return Paths(table, offsets, paths.owners[path], paths.roles[path]), path, loose[starts]
+    # A vertex where a path breaks stands twice, to end one piece and to start the next.
+    doubled = paths.insert(tips[breaks], np.zeros(breaks.sum()), 0, 0)
+    table = doubled.table
+    slots = tips + np.cumsum(breaks) - breaks
+    table[:, slots[breaks] + 1] = table[:, slots[breaks]]
+    table[LON][slots], table[LON][slots + breaks] = arriving, leaving
+
+    offsets = np.union1d(doubled.offsets, slots[breaks] + 1)
+    path = doubled.path_of(offsets[:-1])
+    pieces = Paths(table, offsets, paths.owners[path], paths.roles[path])
+    return pieces, path, np.isin(pieces.firsts, (slots + breaks)[loose])
 
 
-def _drawn_longitudes(paths: Paths) -> tuple[Array, Array, Array]:
-    """Choose the longitude at which each vertex is left and reached; a pole has any, a seam two.
+def _drawn_longitudes(paths: Paths, tips: Array) -> tuple[Array, Array, Array]:
+    """Choose the longitude at which each vertex on the frame is reached, and left.
 
-    Also returns which edges are loose: along the frame, with no side of their own.
+    A pole has any longitude and the seam two. Also returns whether the edge that leaves
+    is loose: along the frame, with no side of its own.
     """
-    index = np.arange(len(paths.lons))
-    start, _, end, _ = edge_ends(paths, index)
-    polar = along_pole(paths)
-    from_seam, to_seam = abs(start) == 180, abs(end) == 180
-    loose = polar | (from_seam & to_seam) | ~paths.is_edge
-    start = np.where(from_seam, np.copysign(180, end), start)
-    end = np.where(to_seam, np.copysign(180, start), end)
+    path = paths.path_of(tips)
+    is_first, is_last = tips == paths.firsts[path], tips == paths.lasts[path]
+    _, arriving, firm_in = _sides(paths, tips - ~is_first)
+    leaving, _, firm_out = _sides(paths, tips)
+    firm_in &= ~is_first
 
-    # A loose edge stays with the firm edge before it, or else with the one after it.
-    firsts, lasts = paths.spread(paths.firsts), paths.spread(paths.lasts)
-    before = np.maximum.accumulate(np.where(loose, -1, index))
-    after = np.minimum.accumulate(np.where(loose, index[-1], index)[::-1])[::-1]
-    anchor = np.select(
-        [before >= firsts, after < lasts], [end[before], start[after]], paths.lons[firsts]
-    )
-    anchor = np.where(polar | ~paths.is_edge, anchor, np.copysign(180, anchor))
-    leaving, arriving = np.where(loose, anchor, start), np.roll(np.where(loose, anchor, end), 1)
-    arriving[paths.firsts] = leaving[paths.firsts]
-    leaving[paths.lasts] = arriving[paths.lasts]
-    return leaving, arriving, loose
+    # A run of loose edges stays with the firm edge before it, or else with the one after it.
+    run = np.cumsum(firm_in | is_first) - 1
+    heads, tails = np.flatnonzero(firm_in | is_first), np.flatnonzero(firm_out | is_last)
+    anchors = np.select(
+        [firm_in[heads], firm_out[tails]],
+        [arriving[heads], leaving[tails]],
+        paths.lons[tips[heads]],
+    )[run]
+    # Only an edge along a pole can take any longitude.
+    polar = along_pole(paths)[tips]
+    leaving = np.where(firm_out, leaving, np.where(polar, anchors, np.copysign(180, anchors)))
+    arriving = np.where(firm_in, arriving, np.roll(leaving, 1))
+    alone = is_first & is_last
+    leaving = np.where(is_last, np.where(alone, paths.lons[tips], arriving), leaving)
+    return np.where(is_first, leaving, arriving), leaving, ~firm_out
+
+
+def _sides(paths: Paths, edges: Array) -> tuple[Array, Array, Array]:
+    """Return the longitudes at which edges start and end, and whether they leave the frame."""
+    start, lat1, end, lat2 = edge_ends(paths, edges)
+    from_seam, to_seam = abs(start) == 180, abs(end) == 180
+    firm = paths.is_edge[edges] & ~(from_seam & to_seam) & ~((abs(lat1) == 90) & (lat1 == lat2))
+    start = np.where(from_seam, np.copysign(180, end), start)
+    return start, np.where(to_seam, np.copysign(180, start), end), firm

@@ -90,7 +90,10 @@ class Run:
         field = self.algorithm.parameterAsString(self.parameters, name, self.context)
         if not field:
             return None
+        # Spreadsheets keep the spaces that people type round a heading.
+        names = [name.strip() for name in source.fields().names()]
         index = source.fields().lookupField(field)
+        index = names.index(field) if index < 0 and field in names else index
         if index < 0:
             raise QgsProcessingException(
                 tr(

@@ -93,6 +93,13 @@ def test_a_spreadsheet_with_numbers_and_text(tmp_path):
     assert run("xytoline", path, **COLUMNS)["distance"] == [METRES]
 
 
+def test_spaces_round_a_heading_do_not_matter():
+    source = table((-73.8, 40.6, -0.5, 51.5))
+    source.dataProvider().renameAttributes({0: " x1 "})
+    source.updateFields()
+    assert run("xytoline", source, **COLUMNS)["distance"] == [METRES]
+
+
 def test_a_missing_column_lists_the_real_ones():
     with pytest.raises(QgsProcessingException, match=r"no column “lon”.*“x1”.*delimiter"):
         run("xytoline", table((1, 2, 3, 4)), **{**COLUMNS, "END_X": "lon"})
