@@ -26,17 +26,18 @@ def file_to_file(source: str) -> None:
     """Print the seconds and the extra megabytes of one run; needs a fresh process."""
     idle = peak_megabytes()
     (seconds,), _ = race(
-        lambda: run("geodesic:area", INPUT=source, OUTPUT=f"{source}.gpkg"), rounds=1
+        lambda: run("geodesic:area", INPUT=source, OUTPUT=f"{source}.areas{Path(source).suffix}"),
+        rounds=1,
     )
     print(seconds, peak_megabytes() - idle)
 
 
-def many_parcels(*, in_rows: bool) -> None:
+def many_parcels(suffix: str, *, in_rows: bool) -> None:
     """Measure 100,000 and 1,000,000 parcels, beside QGIS saving the same features."""
     results = []
     with tempfile.TemporaryDirectory() as folder:
         for count in (100_000, 1_000_000):
-            path = str(Path(folder, f"{count}.gpkg"))
+            path = str(Path(folder, f"{count}.{suffix}"))
             save = partial(
                 run, "native:savefeatures", INPUT=parcels(count, in_rows=in_rows), OUTPUT=path
             )
@@ -44,7 +45,7 @@ def many_parcels(*, in_rows: bool) -> None:
             printed = subprocess.check_output([sys.executable, __file__, path], text=True)
             results.append([saving, *map(float, printed.split())])
     saving, seconds, memory = zip(*results)
-    print(f"  parcels, {'in rows' if in_rows else 'scattered'}: {_growth(*seconds)}")
+    print(f"  parcels, {'in rows' if in_rows else 'scattered'}, {suffix}: {_growth(*seconds)}")
     print(f"    {memory[1]:.0f} MB over idle; QGIS saving them: {_growth(*saving)}")
 
 
@@ -98,8 +99,9 @@ if __name__ == "__main__":
     if len(sys.argv) > 1:
         file_to_file(sys.argv[1])
     else:
-        many_parcels(in_rows=True)
-        many_parcels(in_rows=False)
+        many_parcels("shp", in_rows=False)
+        many_parcels("gpkg", in_rows=True)
+        many_parcels("gpkg", in_rows=False)
         nearest("uniform")
         nearest("clustered")
         huge_ring()

@@ -14,6 +14,7 @@ from ..core.densify import densify
 from ..core.deviation import Focus, refine
 from ..core.edges import edge_lengths
 from ..core.elementary import Array, Real
+from ..core.errors import blaming
 from ..core.interior import measure_rings
 from ..core.paths import Paths, Role
 from ..core.stitch import on_frame
@@ -41,15 +42,14 @@ def trace(frame: Frame, paths: Paths, pen: Pen) -> Paths:
     if pen.max_length < math.inf:
         paths = densify(frame.ellipsoid, paths, pen.max_length)
     if frame.has_seam:
-        whole, paths = paths, seam.split(frame, paths) if pen.split else seam.unroll(paths)
+        whole = paths
+        paths = seam.split(frame, whole) if pen.split else seam.unroll(whole)
         if paths is not whole and paths.is_ring.any() and pen.max_length < math.inf:
             # The cuts gave the polygons new edges.
             paths = densify(frame.ellipsoid, paths, pen.max_length)
     if pen.max_deviation is not None:
-        each = np.ndim(pen.max_deviation)
-        paths = refine(
-            frame, paths, pen.max_deviation[paths.owners] if each else pen.max_deviation, pen.focus
-        )
+        limit = pen.max_deviation
+        paths = refine(frame, paths, limit[paths.owners] if np.ndim(limit) else limit, pen.focus)
     return paths
 
 
@@ -93,7 +93,9 @@ def _mend(shapes: Shapes, invalid: Array, geometries: list[QgsGeometry]) -> None
             shapes, paths=replace(changed, owners=numbered), types=shapes.types[owners]
         )
         tried, mended = sizes, []
-        for owner, attempt in zip(owners, attempts.geometries()):
+        with blaming(owners):
+            drawn = attempts.geometries()
+        for owner, attempt in zip(owners, drawn):
             valid = (
                 attempt if _is_valid(attempt) else cut[owner] and _rejoined(shapes.frame, attempt)
             )
@@ -108,17 +110,19 @@ def _rejoined(frame: Frame, geometry: QgsGeometry) -> QgsGeometry | None:
     joined = QgsGeometry.unaryUnion([part.buffer(0, 1) for part in geometry.asGeometryCollection()])
     if joined.isEmpty():
         return None
-    blobs = wkb.encode(geometry), wkb.encode(joined)
-    (old, types), (new, _) = (wkb.read([blob]) for blob in blobs)
+    (old, types), (new, _) = (wkb.read([wkb.encode(g)]) for g in (geometry, joined))
     known, first = np.unique(old.lons + 1j * old.lats, return_index=True)
     wanted = new.lons + 1j * new.lats
     found = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
     if (known[found] != wanted).any() or not old.is_ring.all():
         return None
     # What GEOS takes for a spike along a parallel is a sliver on the globe.
-    both = Shapes.read(frame, blobs).paths
-    signs = np.where(both.roles == Role.SHELL, 1, -1)
-    if not math.isclose(*both.per_owner(signs * abs(measure_rings(frame, both)[1])), rel_tol=1e-11):
+    if not math.isclose(_true_area(frame, old), _true_area(frame, new), rel_tol=1e-11):
         return None
     # GEOS drops M, so the vertices are taken from the original.
     return next(wkb.write(replace(new, table=old.table[:, first[found]]), types))
+
+
+def _true_area(frame: Frame, mapped: Paths) -> float:
+    areas = abs(measure_rings(frame, mapped.moved(*frame.unproject(mapped.lons, mapped.lats)))[1])
+    return np.where(mapped.roles == Role.SHELL, areas, -areas).sum()

@@ -74,7 +74,7 @@ def _attempt(ellipsoid: Ellipsoid, steps: range, lag: Real, *ends: Real) -> tupl
         going = error > 5e-17 * sin_arc * sin_arc
         # A steep slope would magnify the rounding of ω12.
         unsound = (slope < 0.1) | (slope > 3) | (arc > 3.14) | (abs(omega) > math.pi)
-        if not any_true(going > unsound):
+        if not any_true(going > unsound):  # still going, and sound
             break
     if any_true(step != 0):
         track = _great_circle(omega, *latitudes)
@@ -99,7 +99,7 @@ def solve_many(ellipsoid: Ellipsoid, *ends: Array) -> Track:
     # Rows that need more than two steps are gathered, so that they do not hold up their blocks.
     steps = 2 if len(ends[0]) > _FEW_ROWS else _MOST_STEPS
     failed, hard, lag, *track = blockwise(partial(_attempt, ellipsoid, range(steps), 0.0), *ends)
-    slow = np.flatnonzero(failed > hard)
+    slow = np.flatnonzero(failed & ~hard)
     if len(slow):
         more = partial(_attempt, ellipsoid, range(1, _MOST_STEPS))
         hard[slow], _, _, *solved = blockwise(more, lag[slow], *(end[slow] for end in ends))
