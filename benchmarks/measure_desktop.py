@@ -34,7 +34,7 @@ plugin.unload()
 
 def loading() -> None:
     """Time the import and initGui in new processes."""
-    for numpy, remark in ((", numpy", "with NumPy loaded, as Processing leaves it"), ("", "alone")):
+    for numpy, remark in ((", numpy", "apart from NumPy"), ("", "with NumPy")):
         command = [sys.executable, "-c", LOAD.format(numpy=numpy)]
         best = min(
             float(subprocess.check_output(command, stderr=subprocess.DEVNULL)) for _ in "123"
