@@ -38,7 +38,8 @@ def max_deviation_name() -> str:
 def refine(chart: Chart, paths: Paths, tolerance: Real, focus: Focus | None = None) -> Paths:
     """Divide edges until, as drawn, they are within a ground distance of their geodesics.
 
-    The tolerance is given for all paths or for each.
+    The tolerance is given for all paths or for each. A path that crosses a break in the
+    projection is rejected, unless there is a focus: a view shows what it can.
     """
     tolerances = np.broadcast_to(tolerance, len(paths)) * _MARGIN
     pending = paths.is_edge

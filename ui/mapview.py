@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from qgis.core import QgsProject
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QObject
@@ -68,7 +70,8 @@ class MapView(QObject):
         sketch = self._measurement.sketch
         self._selected = row if row < len(sketch.vertex_of_row) else -1
         if self.viewport and self._visible:
-            self._settled.highlight(sketch, self.viewport, self._selected)
+            with suppress(RejectedError):  # Too many vertices for this view.
+                self._settled.highlight(sketch, self.viewport, self._selected)
 
     def redraw(self) -> None:
         """Draw the settled sketch for the view as it is now."""

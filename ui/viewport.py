@@ -16,6 +16,7 @@ from ..core.paths import Paths
 from .sketch import Place
 
 _PIXELS_ASTRAY = 0.4
+_EVERYWHERE = Focus(0, 0, np.inf)
 
 
 class Viewport:
@@ -74,10 +75,10 @@ class Viewport:
         steps = solve_inverse(lons[0], lats[0], lons[1:], lats[1:], ellipsoid).distance.min(axis=0)
         seen = steps > 0
         if not seen.any():
-            return Pen(longest, ellipsoid.a / 1000)
+            return Pen(longest, ellipsoid.a / 1000, focus=_EVERYWHERE)
         # Next to a pole a pixel can be any size; the view as a whole sets a floor.
         pixel = max(steps[seen].min(), np.median(steps[seen]) / 8, 1e-3)
-        focus, middle = None, len(steps) // 2
+        focus, middle = _EVERYWHERE, len(steps) // 2
         if seen.all():
             centre = lons[0, middle], lats[0, middle]
             radius = solve_inverse(*centre, lons[0], lats[0], ellipsoid).distance.max()

@@ -284,3 +284,11 @@ def test_an_area_round_the_far_pole_is_not_filled_inside_out(desk):
     desk.choose("Mode", "Area")
     desk.view("EPSG:3031", -9e7, -9e7, 9e7, 9e7)
     assert [band.width() for band in desk.bands()] == [2]
+
+
+def test_legs_on_the_map_are_drawn_even_if_another_crosses_a_break(desk):
+    desk.enter("50, 10", "40, 170", "-10, 170")
+    desk.view("EPSG:32633", -3e7, -3e7, 3e7, 3e7)
+    desk.table.selectRow(2)
+    assert desk.lines()
+    assert max(abs(np.diff(part[:, 1])).max() for part in desk.lines()) < 1e6
