@@ -51,6 +51,16 @@ def _great_circle(omega: Real, s1: Real, c1: Real, s2: Real, c2: Real) -> Track:
     return Track(s1, north1 * unit1, east * unit1, s2, north2 * unit2, arc, sin_arc, cos_arc)
 
 
+def _first_slope(ellipsoid: Ellipsoid, track: Track, step: Real) -> Real:
+    """Return dλ12/dω12 to first order in f, halfway along the first step, which is large."""
+    _, n1, east, _, n2, arc, sin_arc, cos_arc = track
+    # The first two derivatives of σ12 sin α0, which is the lag of eq. 8 over f.
+    ratio, n12 = arc / sin_arc, n1 * n2
+    first = east * east + ratio * n12
+    second = east / sin_arc * (3 * n12 - ratio * (n12 * cos_arc + n1 * n1 + n2 * n2))
+    return 1 - ellipsoid.f * (first + 0.5 * step * second)
+
+
 def _attempt(ellipsoid: Ellipsoid, steps: range, lag: Real, *ends: Real) -> tuple[Real, ...]:
     """Take some steps from a guess at ω12 - λ12.
 
@@ -60,14 +70,14 @@ def _attempt(ellipsoid: Ellipsoid, steps: range, lag: Real, *ends: Real) -> tupl
     omega = lam + lag
     for count in steps:
         track = _great_circle(omega, *latitudes)
-        _, north1, east, _, north2, arc, sin_arc, _ = track
-        # dλ12/dω12. The first step is large, and does as well with it to first order in f.
-        slope = (
+        arc, sin_arc = track.arc, track.sin_arc
+        missing = longitude_lag(ellipsoid, track) - (omega - lam)
+        slope = (  # dλ12/dω12
             reduced_length(ellipsoid, track) / (ellipsoid.a * sin_arc)
             if count
-            else 1 - ellipsoid.f * (east * east + arc / sin_arc * north1 * north2)
+            else _first_slope(ellipsoid, track, missing)
         )
-        step = (longitude_lag(ellipsoid, track) - (omega - lam)) / (abs(slope) + _NUDGE)
+        step = missing / (abs(slope) + _NUDGE)
         omega = omega + step
         # The error left is below 2 f σ12 (step / sin σ12)², given the exact slope.
         error = abs(ellipsoid.f) * arc * step * step if count else abs(step)

@@ -93,8 +93,8 @@ def reduce(terms: Terms, q: Real, y1: Real, y2: Real) -> tuple[Real, Real, Real]
     """
     b = p1 = p2 = terms[0][0]
     for constant, factor in terms[1:]:
-        b = b * q
-        b *= factor
+        b = b * factor
+        b *= q
         b += constant
         p1 *= y1
         p1 += b
