@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from .direct import follow_arc
-from .elementary import TINY, Array, sin_versin
+from .elementary import TINY, Array, sin_cos
 from .ellipsoid import Ellipsoid
 from .track import Track, auxiliary_longitude, longitude_lag, reduced_length
 
@@ -42,10 +42,10 @@ def _solve_arranged(
     c1 = np.where(polar, 1e-40 * TINY, c1)
     # cos²β2 - cos²β1, from whichever of sine and cosine is the more precise.
     widening = np.maximum(np.where(c1 < -s1, (c2 - c1) * (c2 + c1), (s1 - s2) * (s1 + s2)), 0)
-    sin_lam, versin_lam = sin_versin(lam)
+    sin_lam, cos_lam = sin_cos(lam)
     problem = np.array((s1, c1, s2, widening))
 
-    meridian = _reach_latitude(problem, sin_lam, 1 - versin_lam)
+    meridian = _reach_latitude(problem, sin_lam, cos_lam)
     solved = np.array(meridian)
     # On a prolate ellipsoid a meridian can run past its conjugate point.
     shortest = (ellipsoid.f >= 0) | (reduced_length(ellipsoid, meridian) >= 0)
@@ -56,7 +56,7 @@ def _solve_arranged(
     done[rows] = True
 
     rows = np.flatnonzero(~done)
-    tilt = _search(ellipsoid, problem[:, rows], sin_lam[rows], 1 - versin_lam[rows])
+    tilt = _search(ellipsoid, problem[:, rows], sin_lam[rows], cos_lam[rows])
     solved[:, rows] = _reach_latitude(problem[:, rows], np.cos(tilt), -np.sin(tilt))
     return solved
 

@@ -10,7 +10,7 @@ import numpy as np
 from .blocks import blockwise
 from .chart import Chart
 from .densify import subdivide
-from .elementary import RADIANS, TINY, Array, Real, sin_versin
+from .elementary import RADIANS, TINY, Array, Real, sin_cos
 from .ellipsoid import Ellipsoid, reduced_latitude
 from .errors import check_size, reject
 from .geodesic import between, solve_inverse
@@ -107,8 +107,8 @@ def _screen_plain(ellipsoid: Ellipsoid, *columns: Array) -> tuple[Array]:
 def _position(ellipsoid: Ellipsoid, lon: Array, lat: Array) -> tuple[Array, Array, Array]:
     """Return geocentric coordinates, in equatorial radii."""
     sin_beta, cos_beta = reduced_latitude(ellipsoid, lat)
-    sin_lon, versin_lon = sin_versin(lon * RADIANS)
-    return cos_beta * (1 - versin_lon), cos_beta * sin_lon, (1 - ellipsoid.f) * sin_beta
+    sin_lon, cos_lon = sin_cos(lon * RADIANS)
+    return cos_beta * cos_lon, cos_beta * sin_lon, (1 - ellipsoid.f) * sin_beta
 
 
 def _screen(

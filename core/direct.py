@@ -2,12 +2,28 @@
 
 from __future__ import annotations
 
-from .elementary import DEGREES, Real, any_true, atan2, flush, sin_cos_degrees, sin_versin
+from .elementary import (
+    DEGREES,
+    TINY,
+    Real,
+    any_true,
+    atan2,
+    flush,
+    polynomial,
+    rough_sin_cos,
+    sin_cos,
+    sin_cos_degrees,
+    sin_versin,
+)
 from .ellipsoid import Ellipsoid, latitude, reduced_latitude
 from .track import Track, auxiliary_longitude, integral, longitude_lag, stretch
 
 Start = tuple[Real, ...]
 """The first three fields of a ``Track``."""
+
+_MOST_STEPS = 20
+_COARSE = 2.0**32
+"""Adding this and taking it away again rounds an arc to six decimals."""
 
 
 def start(ellipsoid: Ellipsoid, lat: Real, azimuth: Real) -> Start:
@@ -19,31 +35,43 @@ def start(ellipsoid: Ellipsoid, lat: Real, azimuth: Real) -> Start:
 
 def follow_arc(origin: Start, arc: Real) -> Track:
     """Follow a great circle for an arc in radians."""
-    sin_arc, versin_arc = sin_versin(arc)
-    return _track(origin, arc, sin_arc, 1 - versin_arc)
+    return _track(origin, arc, *sin_cos(arc))
 
 
 def follow_distance(ellipsoid: Ellipsoid, origin: Start, distance: Real) -> Track:
-    """Follow a geodesic for a distance, by Newton's method on eq. 7."""
-    target = distance / ellipsoid.b
-    sin_beta, north, _ = origin
-    # sin²β averages half of cos²α0.
-    track = follow_arc(
-        origin, target / (1 + ellipsoid.ep2 / 4 * (sin_beta * sin_beta + north * north))
-    )
-    for _ in range(8):
-        *_, arc, sin_arc, cos_arc = track
-        missing = (target - arc) - integral(ellipsoid.series.distance, track)
-        step = missing / stretch(ellipsoid, track.sin_beta2)
+    """Follow a geodesic for a distance, by Halley's method on eq. 7. One step does on Earth."""
+    b, ep2 = ellipsoid.b, ellipsoid.ep2
+    # With few digits in both factors, what the guess leaves of the distance is exact.
+    # Near a pole, the rounding of distance / b alone would turn the end by too much.
+    guess = _guess_arc(ellipsoid, origin, distance / b) + _COARSE - _COARSE
+    rest = ((distance - round(b) * guess) - (b - round(b)) * guess) / b
+    track = follow_arc(origin, guess)
+    for _ in range(_MOST_STEPS):
+        *_, sin_beta, north, arc, sin_arc, cos_arc = track
+        w = stretch(ellipsoid, sin_beta)
+        missing = rest - integral(ellipsoid.series.distance, track)
+        # The second term is w' step / 2, damped in case many turns left the guess far out.
+        step = missing / (w + ep2 / 2 * sin_beta * north * missing / (w * w + missing * missing))
+        rest = rest - step
         # Turning by a small step is cheaper than taking the sine of a new arc.
         sin_step, versin_step = sin_versin(step)
         sin_gain = cos_arc * sin_step - sin_arc * versin_step
         cos_loss = sin_arc * sin_step + cos_arc * versin_step
         track = _track(origin, arc + step, sin_arc + sin_gain, cos_arc - cos_loss)
-        # The error left after a step is below e'² step² / 2.
-        if not any_true(abs(ellipsoid.ep2) * step * step > 1e-16):
+        # The error left after a step is below e'² step³ / 2.
+        if not any_true(abs(step) > (1e-16 / (abs(ep2) + TINY)) ** (1 / 3)):
             break
     return track
+
+
+def _guess_arc(ellipsoid: Ellipsoid, origin: Start, target: Real) -> Real:
+    """Invert eq. 7 for s12 / b, with its swing about the mean to first order in e'²."""
+    s, n, _ = origin
+    s2, n2 = s * s, n * n
+    k2 = ellipsoid.ep2 * (s2 + n2)
+    arc = target / polynomial((-3 / 64, 1 / 4, 1), k2)
+    sin_arc, cos_arc = rough_sin_cos(arc)
+    return arc + ellipsoid.ep2 / 4 * sin_arc * ((n2 - s2) * cos_arc - 2 * s * n * sin_arc)
 
 
 def _track(origin: Start, arc: Real, sin_arc: Real, cos_arc: Real) -> Track:

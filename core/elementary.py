@@ -26,14 +26,15 @@ _SMALL = 2e-3  # radians
 _WORTH_CHECKING = 500  # elements
 
 
+def _all_small(x: Real) -> bool:
+    """Tell a block of small angles, as short edges give, for which three terms are exact."""
+    is_block = type(x) is not float and x.size > _WORTH_CHECKING
+    return is_block and abs(x.flat[0]) < _SMALL and x.min() > -_SMALL and x.max() < _SMALL
+
+
 def tan(x: Real) -> Real:
     """Return the tangent of radians."""
-    if type(x) is float:
-        return math.tan(x)
-    # Short edges give whole blocks of small angles, for which three terms are exact.
-    if x.size > _WORTH_CHECKING and x.min() > -_SMALL and x.max() < _SMALL:
-        return x * polynomial((2 / 15, 1 / 3, 1), x * x)
-    return np.tan(x)
+    return math.tan(x) if type(x) is float else np.tan(x)
 
 
 def atan2(y: Real, x: Real) -> Real:
@@ -46,7 +47,7 @@ def atan2(y: Real, x: Real) -> Real:
     if not x.min() > 0:
         return np.arctan(y / (x + 1e-300)) + np.copysign(math.pi, y) * (x < 0)
     ratio = y / x
-    if ratio.min() > -_SMALL and ratio.max() < _SMALL:
+    if _all_small(ratio):
         return ratio * polynomial((1 / 5, -1 / 3, 1), ratio * ratio)
     return np.arctan(ratio)
 
@@ -75,21 +76,37 @@ def polynomial(coefficients: Sequence[float], x: Real) -> Real:
     return total
 
 
-def sin_versin(angle: Real) -> tuple[Real, Real]:
-    """Return sin and 1 - cos of radians, for the price of one tangent.
+def sin_cos(angle: Real) -> tuple[Real, Real]:
+    """Return sin and cos of radians, for the price of one tangent. The sine of ±π is ±0."""
+    half = tan(0.5 * angle)
+    vercosine = 2 / (1 + half * half)
+    return half * vercosine * (abs(angle) != math.pi), vercosine - 1
 
-    The versine keeps its precision for small angles, and the sine of ±π is ±0.
-    """
+
+def sin_versin(angle: Real) -> tuple[Real, Real]:
+    """Like ``sin_cos``, but with 1 - cos, which keeps its precision for small angles."""
+    if _all_small(angle):
+        square = angle * angle
+        sine = angle * polynomial((1 / 120, -1 / 6, 1), square)
+        return sine, square * polynomial((1 / 720, -1 / 24, 1 / 2), square)
     half = tan(0.5 * angle)
     sine = 2 * half / (1 + half * half)
     return sine * (abs(angle) != math.pi), sine * half
 
 
+def rough_sin_cos(angle: Real) -> tuple[Real, Real]:
+    """Return sin and cos of radians to seven digits, which is quick on any processor."""
+    if type(angle) is float:
+        return math.sin(angle), math.cos(angle)
+    single = angle.astype(np.float32)
+    return np.sin(single).astype(float), np.cos(single).astype(float)
+
+
 def sin_cos_degrees(angle: Real) -> tuple[Real, Real]:
     """Return sin and cos of degrees, exact at the multiples of 90."""
     angle = wrap(angle)
-    sine, versine = sin_versin(angle * RADIANS)
-    return sine, (1 - versine) * (abs(angle) != 90)
+    sine, cosine = sin_cos(angle * RADIANS)
+    return sine, cosine * (abs(angle) != 90)
 
 
 def wrap(angle: Real) -> Real:

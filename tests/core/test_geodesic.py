@@ -129,6 +129,16 @@ def test_direct_is_within_100_nm_of_elliptic_integrals(f, way):
     assert abs(got.lon2).max() <= 180
 
 
+@pytest.mark.parametrize("f", [-0.2, WGS84.f, 0.2])
+@pytest.mark.parametrize("reach", [1e-3, 1e3, 1e9, 1e12])
+def test_direct_holds_from_a_millimetre_to_thousands_of_turns(f, reach, way):
+    rng = np.random.default_rng(5)
+    given = *anywhere(rng, 600), rng.uniform(-180, 180, 600), rng.uniform(-reach, reach, 600)
+    got = way(solve_direct)(*given, ellipsoid=Ellipsoid(A, f))
+    error = position_error(got, reference.direct(*given, shape=(A, f)))
+    assert error.max() < 15e-9 + 2e-15 * reach
+
+
 def test_every_pair_of_special_points_matches_the_reference(way):
     lats = [-90, -45, -1e-10, 0, 30, 45, 90]
     lat1, lat2, lon2 = (g.ravel() for g in np.meshgrid(lats, lats, [-180, -90, 0, 1e-10, 70, 180]))
