@@ -28,6 +28,7 @@ from .run import Run
 
 MAX_PAIRS = 200_000_000
 _PAIRS_AT_ONCE = 32_768
+_POINTS_AT_ONCE = 100_000
 
 
 class Ids:
@@ -64,18 +65,14 @@ class Pairing:
         self._groups = _group(self.ids) if run.flag("MATCH") else None
         self._index = None
         count = len(self.ids)
-        if self._groups is not None:
-            inputs = read_batches(run.input, 100_000, with_geometry=False)
-            self._check(sum(int(self._candidates(b.features)[1].sum()) for b in inputs))
-            return
         if self._reach == math.inf:
-            self._check(run.input.featureCount() * min(self._nearest or count, count))
-        if count and (self._nearest or self._reach < math.inf):
+            self._check(self._most_pairs())
+        if self._groups is None and count and (self._nearest or self._reach < math.inf):
             wanted = self._nearest and self._nearest + self._same_layer
             self._index = NeighbourIndex(
                 frame.ellipsoid, self.table[0], self.table[1], wanted, self._reach
             )
-            if run.input.featureCount() * min(self._nearest or count, count) > MAX_PAIRS:
+            if self._most_pairs() > MAX_PAIRS:
                 self._check(self._estimate(self._index))
 
     def pairs(self, features: list[QgsFeature], points: Paths) -> Iterator[tuple[Array, Array]]:
@@ -109,10 +106,19 @@ class Pairing:
             )
         return []
 
+    def _most_pairs(self) -> int:
+        """Count the pairs that there would be at any distance."""
+        each = min(self._nearest or len(self.ids), len(self.ids))
+        if self._groups is None:
+            return int(self._run.input.featureCount()) * each
+        inputs = read_batches(self._run.input, _POINTS_AT_ONCE, with_geometry=False)
+        return sum(int(self._candidates(b.features)[1].clip(max=each).sum()) for b in inputs)
+
     def _estimate(self, index: NeighbourIndex) -> int:
         """Guess low at the number of pairs within reach, from a sample of the inputs."""
         stride, found = max(self._run.input.featureCount() // 64, 1), 0
-        everything = (b for batch in read_batches(self._run.input, 100_000) for b in batch.blobs)
+        batches = read_batches(self._run.input, _POINTS_AT_ONCE)
+        everything = (blob for batch in batches for blob in batch.blobs)
         sample = [blob for blob in islice(everything, 0, None, stride) if blob]
         for _, points in salvage(
             lambda rows: Shapes.read(self._frame, [sample[row] for row in rows]).paths,
@@ -162,7 +168,7 @@ class Pairing:
         names = Ids(run, "TARGET_FIELD", self.source)
         self.id_field = names.field("target_id")
         tables, ids, fids = [np.empty((5, 0))], [], []
-        for batch in read_batches(self.source, 100_000):
+        for batch in read_batches(self.source, _POINTS_AT_ONCE):
             for features, table in _locate_targets(run, frame, transfer, batch):
                 tables.append(table)
                 ids += [names.of(feature) for feature in features]

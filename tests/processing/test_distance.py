@@ -145,6 +145,18 @@ def test_too_many_pairs_are_refused_at_once(reach):
         run("distance", many, TARGET=many, MAX_DISTANCE=reach)
 
 
+@pytest.mark.parametrize("remedy", [{"NEAREST": 1}, {"MAX_DISTANCE": 1000}])
+def test_the_remedies_for_too_many_pairs_work_with_matching_ids(monkeypatch, remedy):
+    monkeypatch.setattr("geodesic_tools.processing.pairs.MAX_PAIRS", 8)
+    inputs, targets = (
+        layer(*(point(lon, 0) for lon in range(3)), code=[7, 7, 7]) for _ in range(2)
+    )
+    options = {"TARGET": targets, "INPUT_FIELD": "code", "TARGET_FIELD": "code", "MATCH": True}
+    with pytest.raises(QgsProcessingException, match="NEAREST"):
+        run("distance", inputs, **options)
+    assert run("distance", inputs, **options, **remedy)["distance"] == [0, 0, 0]
+
+
 def test_bad_points_on_either_side_are_reported():
     inputs = layer("MULTIPOINT(0 0)", "MULTIPOINT(0 0, 1 1)", None, "MULTIPOINT(2 0)")
     result = run("distance", inputs, TARGET=layer(point(0, 95), None, point(1, 0)))
