@@ -64,32 +64,18 @@ class Pairing:
 
         self._groups = _group(self.ids) if run.flag("MATCH") else None
         self._index = None
-        count = len(self.ids)
-        if self._reach == math.inf:
-            self._check(self._most_pairs())
-        if self._groups is None and count and (self._nearest or self._reach < math.inf):
+        bounded = self._reach < math.inf
+        if self._groups is None and len(self.ids) and (self._nearest or bounded):
             wanted = self._nearest and self._nearest + self._same_layer
             self._index = NeighbourIndex(
                 frame.ellipsoid, self.table[0], self.table[1], wanted, self._reach
             )
-            if self._most_pairs() > MAX_PAIRS:
-                self._check(self._estimate(self._index))
+        most = self._most_pairs()
+        self._check(self._estimate() if bounded and most > MAX_PAIRS else most)
 
     def pairs(self, features: list[QgsFeature], points: Paths) -> Iterator[tuple[Array, Array]]:
         """Yield indexes of input points and of their targets, point by point."""
-        fids = np.array([feature.id() for feature in features])
-        found = (
-            self._index.search(points.lons, points.lats)
-            if self._index
-            else self._list(features, points)
-        )
-        for owners, targets in found:
-            if self._same_layer:
-                other = fids[owners] != self._fids[targets]
-                owners, targets = owners[other], targets[other]
-            if self._nearest:
-                chosen = rank_within(owners) < self._nearest
-                owners, targets = owners[chosen], targets[chosen]
+        for owners, targets in self._choose(features, points):
             self._paired += len(owners)
             self._check(self._paired)
             for rows in blocks(len(owners), _PAIRS_AT_ONCE):
@@ -106,6 +92,23 @@ class Pairing:
             )
         return []
 
+    def _choose(self, features: list[QgsFeature], points: Paths) -> Iterator[tuple[Array, Array]]:
+        """Apply all the rules, with the index if there is one."""
+        fids = np.array([feature.id() for feature in features])
+        found = (
+            self._index.search(points.lons, points.lats)
+            if self._index
+            else self._list(features, points)
+        )
+        for owners, targets in found:
+            if self._same_layer:
+                other = fids[owners] != self._fids[targets]
+                owners, targets = owners[other], targets[other]
+            if self._nearest:
+                chosen = rank_within(owners) < self._nearest
+                owners, targets = owners[chosen], targets[chosen]
+            yield owners, targets
+
     def _most_pairs(self) -> int:
         """Count the pairs that there would be at any distance."""
         each = min(self._nearest or len(self.ids), len(self.ids))
@@ -114,18 +117,19 @@ class Pairing:
         inputs = read_batches(self._run.input, _POINTS_AT_ONCE, with_geometry=False)
         return sum(int(self._candidates(b.features)[1].clip(max=each).sum()) for b in inputs)
 
-    def _estimate(self, index: NeighbourIndex) -> int:
+    def _estimate(self) -> int:
         """Guess low at the number of pairs within reach, from a sample of the inputs."""
         stride, found = max(self._run.input.featureCount() // 64, 1), 0
         batches = read_batches(self._run.input, _POINTS_AT_ONCE)
-        everything = (blob for batch in batches for blob in batch.blobs)
-        sample = [blob for blob in islice(everything, 0, None, stride) if blob]
-        for _, points in salvage(
-            lambda rows: Shapes.read(self._frame, [sample[row] for row in rows]).paths,
+        everything = (row for batch in batches for row in zip(*batch))
+        sample = [(f, blob) for f, blob in islice(everything, 0, None, stride) if blob]
+        for rows, shapes in salvage(
+            lambda rows: Shapes.read(self._frame, [sample[i][1] for i in rows]).single_points(),
             np.arange(len(sample)),
             report=lambda *_: None,
         ):
-            found += sum(len(owners) for owners, _ in index.search(points.lons, points.lats))
+            chosen = self._choose([sample[i][0] for i in rows], shapes.paths)
+            found += sum(len(owners) for owners, _ in chosen)
         return int(0.9 * found * stride)
 
     def _candidates(self, features: list[QgsFeature]) -> tuple[list[Array], Array]:

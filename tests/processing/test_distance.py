@@ -145,6 +145,16 @@ def test_too_many_pairs_are_refused_at_once(reach):
         run("distance", many, TARGET=many, MAX_DISTANCE=reach)
 
 
+@pytest.mark.parametrize("match", [False, True])
+def test_too_many_pairs_within_reach_are_foreseen(monkeypatch, match):
+    monkeypatch.setattr("geodesic_tools.processing.pairs.MAX_PAIRS", 500_000)
+    many = points(*anywhere(np.random.default_rng(13), 1000), code=[7] * 1000)
+    options = {"INPUT_FIELD": "code", "TARGET_FIELD": "code", "MATCH": match}
+    # A low guess at all 999,000, where counting as they are written would stop near 500,000.
+    with pytest.raises(QgsProcessingException, match=r"some [89]\d\d,\d{3} pairs"):
+        run("distance", many, TARGET=many, MAX_DISTANCE=2.1e7, **options)
+
+
 @pytest.mark.parametrize("remedy", [{"NEAREST": 1}, {"MAX_DISTANCE": 1000}])
 def test_the_remedies_for_too_many_pairs_work_with_matching_ids(monkeypatch, remedy):
     monkeypatch.setattr("geodesic_tools.processing.pairs.MAX_PAIRS", 8)
