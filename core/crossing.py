@@ -6,7 +6,7 @@ import numpy as np
 
 from . import direct
 from . import track as formulas
-from .elementary import RADIANS, Array, Real, longitude_difference, sin_versin
+from .elementary import RADIANS, Array, Real, longitude_difference, sin_cos
 from .ellipsoid import Ellipsoid
 from .inverse import solve_many
 from .paths import Paths
@@ -32,10 +32,10 @@ def cross_meridian(
     omega = lam = abs(longitude_difference(paths.lons[edges], lon)) * RADIANS
     for _ in range(10):
         # Eq. 12, solved for σ12.
-        sin_omega, versin_omega = sin_versin(np.clip(omega, 0, np.pi))
+        sin_omega, cos_omega = sin_cos(np.clip(omega, 0, np.pi))
         arc = np.arctan2(
             (east * east + north * north) * sin_omega,
-            east * (1 - versin_omega) + sin_beta * north * sin_omega,
+            east * cos_omega + sin_beta * north * sin_omega,
         )
         part = direct.follow_arc(origin, np.minimum(arc, line.arc))
         # Newton's method, with dλ/dω from eq. 4.

@@ -34,8 +34,8 @@ def measure_ring(lons: Real, lats: Real, ellipsoid: Ellipsoid = WGS84) -> RingMe
     if not len(lons):
         return RingMeasure(0.0, 0.0)
     check_latitude(lats)
-    closed = np.concatenate((lons, lons[:1], lats, lats[:1])).reshape(2, -1)
-    ring = Paths(closed, np.array([0, len(lons) + 1]), np.array([0]), np.array([Role.SHELL]))
+    closed = np.append(lons, lons[0]), np.append(lats, lats[0])
+    ring = Paths.build(*closed, [len(lons) + 1], Role.SHELL)
     lengths, caps = edge_lengths_and_caps(ellipsoid, ring, nearer_poles(ring))
     return RingMeasure(float(smaller_side(ellipsoid, caps.sum())), float(lengths.sum()))
 

@@ -24,6 +24,7 @@ from .output import Output, Rows
 from .run import Run
 
 _BATCH_FEATURES = 2048
+_BATCH_VERTICES = 100_000
 
 
 class Batch(NamedTuple):
@@ -56,11 +57,14 @@ class Job:
     """Gives the leading ``fields`` of a feature's rows, in place of its own attributes."""
     finish: Callable[[], Iterable[QgsFeature]] = tuple
     """Is called last, and gives any features that were held back."""
-    batch_vertices: int = 100_000
+    batch_vertices: int = _BATCH_VERTICES
 
 
 def read_batches(
-    source: QgsProcessingFeatureSource, vertices: int, *, with_geometry: bool = True
+    source: QgsProcessingFeatureSource,
+    vertices: int = _BATCH_VERTICES,
+    *,
+    with_geometry: bool = True,
 ) -> Iterator[Batch]:
     """Stream a layer in batches of about a number of vertices."""
     # Good polar and Pacific rings are invalid in the plane.

@@ -28,7 +28,6 @@ from .run import Run
 
 MAX_PAIRS = 200_000_000
 _PAIRS_AT_ONCE = 32_768
-_POINTS_AT_ONCE = 100_000
 
 
 class Ids:
@@ -114,13 +113,13 @@ class Pairing:
         each = min(self._nearest or len(self.ids), len(self.ids))
         if self._groups is None:
             return int(self._run.input.featureCount()) * each
-        inputs = read_batches(self._run.input, _POINTS_AT_ONCE, with_geometry=False)
+        inputs = read_batches(self._run.input, with_geometry=False)
         return sum(int(self._candidates(b.features)[1].clip(max=each).sum()) for b in inputs)
 
     def _estimate(self) -> int:
         """Guess low at the number of pairs within reach, from a sample of the inputs."""
         stride, found = max(self._run.input.featureCount() // 64, 1), 0
-        batches = read_batches(self._run.input, _POINTS_AT_ONCE)
+        batches = read_batches(self._run.input)
         everything = (row for batch in batches for row in zip(*batch))
         sample = [(f, blob) for f, blob in islice(everything, 0, None, stride) if blob]
         for rows, shapes in salvage(
@@ -172,7 +171,7 @@ class Pairing:
         names = Ids(run, "TARGET_FIELD", self.source)
         self.id_field = names.field("target_id")
         tables, ids, fids = [np.empty((5, 0))], [], []
-        for batch in read_batches(self.source, _POINTS_AT_ONCE):
+        for batch in read_batches(self.source):
             for features, table in _locate_targets(run, frame, transfer, batch):
                 tables.append(table)
                 ids += [names.of(feature) for feature in features]
