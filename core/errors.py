@@ -1,4 +1,4 @@
-"""How work on a batch of features says which of them it cannot do."""
+"""How work on a batch of features says which of them it cannot do, or does with a doubt."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,17 @@ _BATCH_VERTICES = 500_000
 Result = TypeVar("Result")
 # Whether the work in hand is a batch that ``salvage`` could try again in smaller pieces.
 _divisible: ContextVar[bool] = ContextVar("divisible", default=False)
+_cautions: ContextVar[list[Caution] | None] = ContextVar("cautions", default=None)
+
+
+class Caution(NamedTuple):
+    """Something that the user should know about a feature that was processed."""
+
+    owner: int
+    text: str
+    """The same for every feature that it concerns."""
+    detail: str
+    """This feature's own figures, if any."""
 
 
 class RejectedError(ValueError):
@@ -41,24 +52,31 @@ class _OversizedError(Exception):
 
 
 def salvage(
-    work: Callable[[Array], Result], indexes: Array, report: Callable[[int, str], None]
+    work: Callable[[Array], Result],
+    indexes: Array,
+    report: Callable[[int, str], None],
+    warn: Callable[[Caution], None] = lambda _: None,
 ) -> Iterator[tuple[Array, Result]]:
     """Do work on as many items as it accepts, and report the others with their causes.
 
-    Yields, in order, each group of indexes that succeeded and its result.
+    Yields, in order, each group of indexes that succeeded and its result. Only the
+    cautions of a try that succeeded go to ``warn``.
     """
     while len(indexes):
         try:
-            result = _attempt(work, indexes)
+            with collecting_cautions() as cautions:
+                result = _attempt(work, indexes)
         except RejectedError as error:
             for position, cause in error.causes.items():
                 report(int(indexes[position]), cause)
             indexes = np.delete(indexes, list(error.causes))
         except _OversizedError as error:
             for piece in np.array_split(indexes, min(error.pieces, len(indexes))):
-                yield from salvage(work, piece, report)
+                yield from salvage(work, piece, report, warn)
             return
         else:
+            for found in sorted(cautions):
+                warn(found._replace(owner=int(indexes[found.owner])))
             yield indexes, result
             return
 
@@ -73,11 +91,34 @@ def _attempt(work: Callable[[Array], Result], indexes: Array) -> Result:
 
 @contextmanager
 def blaming(owners: Array) -> Iterator[None]:
-    """While working on the parts of features, turn a part's rejection into its feature's."""
+    """While working on the parts of features, lay what is said of a part to its feature."""
+    cautions = _cautions.get()
+    earlier = len(cautions or ())
     try:
         yield
     except RejectedError as error:
         raise RejectedError({int(owners[i]): cause for i, cause in error.causes.items()}) from error
+    if cautions:
+        cautions[earlier:] = [c._replace(owner=int(owners[c.owner])) for c in cautions[earlier:]]
+
+
+@contextmanager
+def collecting_cautions() -> Iterator[list[Caution]]:
+    """Give a list that ``caution`` adds to, in this thread."""
+    cautions: list[Caution] = []
+    token = _cautions.set(cautions)
+    try:
+        yield cautions
+    finally:
+        _cautions.reset(token)
+
+
+def caution(owners: Array, text: str, detail: Callable[[int], str] = lambda _: "") -> None:
+    """Warn of the listed features, if anyone collects. ``detail`` gets the position in the list."""
+    cautions = _cautions.get()
+    if cautions is not None:
+        unique, first = np.unique(owners, return_index=True)
+        cautions += [Caution(o, text, detail(i)) for o, i in zip(unique.tolist(), first.tolist())]
 
 
 def reject(owners: Array, cause: str | Callable[[int], str]) -> None:

@@ -18,7 +18,7 @@ from qgis.core import (
 
 from ..core.blocks import checkpoint
 from ..core.elementary import Array
-from ..core.errors import salvage
+from ..core.errors import Caution, salvage
 from ..core.text import tr
 from .output import Output, Rows
 from .run import Run
@@ -104,11 +104,14 @@ def _execute_batch(run: Run, job: Job, output: Output, batch: Batch) -> Iterator
         run.fail(tr("Feature {id}").format(id=batch.features[index].id()), cause)
         passed_on.append(index)
 
+    def warn(caution: Caution) -> None:
+        run.caution(batch.features[caution.owner].id(), caution)
+
     def work(indexes: Array) -> Iterable[Rows]:
         checkpoint()
         return job.process(batch.take(indexes))
 
-    for indexes, chunks in salvage(work, np.flatnonzero(usable), report):
+    for indexes, chunks in salvage(work, np.flatnonzero(usable), report, warn):
         passed_on.sort()
         for rows in chunks:
             if len(rows.owners):

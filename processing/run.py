@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -26,7 +27,7 @@ from ..bridge.crs import CrsError, describe
 from ..bridge.drawing import Pen
 from ..bridge.frame import Frame, frame_of
 from ..core.elementary import Array
-from ..core.errors import RejectedError
+from ..core.errors import Caution, RejectedError
 from ..core.parsing import as_number
 from ..core.text import tr
 from ..core.units import Unit, distance_units
@@ -40,6 +41,29 @@ Rule = tuple[Callable[[float], bool], str]
 def positive() -> Rule:
     """Return the rule for lengths."""
     return lambda value: value > 0, tr("a number above 0")
+
+
+class _Concerned:
+    """The features that one caution was given for: the first few, and how many."""
+
+    def __init__(self) -> None:
+        self._named: dict[int, str] = {}
+        self._others = 0
+        self._latest: int | None = None
+
+    def add(self, feature_id: int, detail: str) -> None:
+        if len(self._named) < _MOST_WARNINGS:
+            self._named.setdefault(feature_id, f" ({detail})" * bool(detail))
+        elif feature_id != self._latest and feature_id not in self._named:
+            self._others += 1
+        self._latest = feature_id
+
+    def __str__(self) -> str:
+        ids = ", ".join(f"{feature_id}{detail}" for feature_id, detail in self._named.items())
+        if self._others:
+            return tr("Features {ids} and {more} more").format(ids=ids, more=self._others)
+        text = tr("Features {ids}") if len(self._named) > 1 else tr("Feature {ids}")
+        return text.format(ids=ids)
 
 
 class Run:
@@ -58,6 +82,7 @@ class Run:
         self.input = self.source("INPUT")
         self.failed = 0
         self._remarks: set[str] = set()
+        self._cautions: dict[str, _Concerned] = defaultdict(_Concerned)
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
         """Open a layer."""
@@ -207,8 +232,14 @@ class Run:
         if self.failed <= _MOST_WARNINGS:
             self.feedback.pushWarning(f"{subject}: {cause}")
 
+    def caution(self, feature_id: int, caution: Caution) -> None:
+        """Keep a caution for the end of the log."""
+        self._cautions[caution.text].add(feature_id, caution.detail)
+
     def report_failures(self) -> None:
-        """Close the log with the number of failures."""
+        """Close the log with one warning for each kind of caution, and the number of failures."""
+        for text, features in self._cautions.items():
+            self.feedback.pushWarning(f"{features}: {text}")
         if self.failed > _MOST_WARNINGS:
             self.feedback.pushWarning(
                 tr("… and {more} more: {count} features failed in all.").format(

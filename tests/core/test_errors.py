@@ -1,0 +1,16 @@
+import numpy as np
+
+from geodesic_tools.core.errors import blaming, caution, reject, salvage
+
+
+def test_cautions_name_their_features_and_a_rejected_try_leaves_none():
+    def work(indexes):
+        parts = np.repeat(np.arange(len(indexes)), 2)
+        with blaming(parts):
+            caution(np.flatnonzero(indexes[parts] % 2), "odd", lambda i: f"#{i}")
+        reject(np.flatnonzero(indexes == 11), "eleven")
+
+    failed, warned = [], []
+    list(salvage(work, np.arange(10, 14), lambda *failure: failed.append(failure), warned.append))
+    assert failed == [(11, "eleven")]
+    assert warned == [(13, "odd", "#0"), (13, "odd", "#1")]
