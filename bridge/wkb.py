@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +12,14 @@ from qgis.core import QgsAbstractGeometry, QgsGeometry, QgsWkbTypes
 
 from ..core.blocks import checkpoint
 from ..core.elementary import Array
+from ..core.errors import RejectedError
 from ..core.paths import SOURCE, Paths, Role, offsets_of
+from ..core.text import tr
 
 # A WKB type is a shape, plus 1000 with Z and 2000 with M.
 POINT, LINE, POLYGON, MULTI_POINT, MULTI_LINE, MULTI_POLYGON, COLLECTION = range(1, 8)
 _TRIANGLE = 17
-_CURVES = range(8, 13)
+_SURFACES = 15, 16  # a polyhedral surface and a TIN
 _LEGACY_Z = 0x80000000
 # For each thousand, the rows of a table that it stores.
 _ROWS = ([0, 1], [0, 1, 3], [0, 1, 4], [0, 1, 3, 4])
@@ -28,7 +31,7 @@ _POINT_ROLE, _LINE_ROLE, _SHELL_ROLE, _HOLE_ROLE = map(int, Role)
 
 
 class _CurvedError(Exception):
-    pass
+    """A geometry has arcs, or is of a type that came after this code, such as NURBS."""
 
 
 def encode(geometry: QgsGeometry) -> bytes:
@@ -67,7 +70,7 @@ def read(blobs: Sequence[bytes]) -> tuple[Paths, Array]:
             types.append(_scan(blob, 0, owner, found)[1])
         except _CurvedError:
             del found[before:]
-            types.append(_scan(encode(_segmentize(decode(blob))), 0, owner, found)[1])
+            types.append(_scan_segmentized(blob, owner, found))
     chunks, *columns = zip(*found) if found else [()] * 4
     owners, roles, thousands = np.array(columns, dtype=np.intp)
     sizes = np.fromiter(map(len, chunks), np.intp, len(chunks)) // np.take(_WIDTHS, thousands)
@@ -152,13 +155,26 @@ def _scan(blob: bytes, at: int, owner: int, found: list) -> tuple[int, int]:
         x, y = struct.unpack_from("<dd", blob, start)
         if x == x or y == y:  # An empty point is two NaNs.
             found.append((blob[start:at], owner, _POINT_ROLE, kind))
-    elif shape in _CURVES:
-        raise _CurvedError
-    else:
-        shape = MULTI_POLYGON if shape > COLLECTION else shape  # a TIN or a polyhedral surface
+    elif MULTI_POINT <= shape <= COLLECTION or shape in _SURFACES:
+        shape = MULTI_POLYGON if shape in _SURFACES else shape
         for _ in range(count):
             at = _scan(blob, at, owner, found)[0]
+    else:
+        raise _CurvedError
     return at, 1000 * kind + shape
+
+
+def _scan_segmentized(blob: bytes, owner: int, found: list) -> int:
+    """List the coordinates of what QGIS makes of a curved geometry, and return its type."""
+    curved = decode(blob)
+    if not curved.isEmpty():
+        with suppress(_CurvedError):
+            return _scan(encode(_segmentize(curved)), 0, owner, found)[1]
+    cause = tr(
+        "QGIS cannot turn its type of geometry into straight segments. "
+        "Export it from its source as plain lines or polygons."
+    )
+    raise RejectedError({owner: cause})
 
 
 def _segmentize(geometry: QgsGeometry) -> QgsGeometry:

@@ -21,7 +21,7 @@ from ..core.elementary import Array
 from ..core.errors import Caution, salvage
 from ..core.text import tr
 from .output import Output, Rows
-from .run import Run
+from .run import ANY_VALIDITY, Run
 
 _BATCH_FEATURES = 2048
 _BATCH_VERTICES = 100_000
@@ -67,10 +67,8 @@ def read_batches(
     with_geometry: bool = True,
 ) -> Iterator[Batch]:
     """Stream a layer in batches of about a number of vertices."""
-    # Good polar and Pacific rings are invalid in the plane.
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     features, blobs, room = [], [], 16 * vertices
-    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+    for feature in source.getFeatures(QgsFeatureRequest(), ANY_VALIDITY):
         geometry = feature.geometry()
         blob = geometry.asWkb().data() if with_geometry and not geometry.isEmpty() else b""
         features.append(feature)
@@ -86,7 +84,7 @@ def read_batches(
 
 def execute(run: Run, job: Job, output: Output) -> None:
     """Do a job on the whole input."""
-    total, done = max(run.input.featureCount(), 1), 0
+    total, done = max(run.feature_count, 1), 0
     for batch in read_batches(run.input, job.batch_vertices, with_geometry=job.crs is None):
         for reached in _execute_batch(run, job, output, batch):
             run.feedback.setProgress(100 * (done + reached) / total)

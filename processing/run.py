@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
+    QgsFeatureRequest,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -26,12 +28,15 @@ from ..bridge.compat import is_null
 from ..bridge.crs import CrsError, describe
 from ..bridge.drawing import Pen
 from ..bridge.frame import Frame, frame_of
+from ..core.blocks import checkpoint
 from ..core.elementary import Array
 from ..core.errors import Caution, RejectedError
 from ..core.parsing import as_number
 from ..core.text import tr
 from ..core.units import Unit, distance_units
 
+ANY_VALIDITY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+"""Good polar and Pacific rings are invalid in the plane."""
 _MOST_WARNINGS = 20
 
 Rule = tuple[Callable[[float], bool], str]
@@ -97,6 +102,27 @@ class Run:
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             value = value.source
         return self.algorithm.parameterAsVectorLayer({name: value}, name, self.context)
+
+    def source_crs(self, name: str) -> QgsCoordinateReferenceSystem:
+        """Return the CRS of a source."""
+        crs = self.source(name).sourceCrs()
+        # QGIS takes a layer of collections for a table, and does not ask its file for a CRS.
+        if not crs.isValid() and (layer := self.layer(name)) and not layer.isSpatial():
+            return layer.dataProvider().crs()
+        return crs
+
+    @cached_property
+    def feature_count(self) -> int:
+        """The size of the input. A filtered source does not know its own, and is counted."""
+        if (known := self.input.featureCount()) >= 0:
+            return known
+        request = QgsFeatureRequest().setNoAttributes()
+        request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
+        count = 0
+        for _ in self.input.getFeatures(request, ANY_VALIDITY):
+            checkpoint()
+            count += 1
+        return count
 
     def flag(self, name: str) -> bool:
         """Read a check box."""
@@ -199,7 +225,7 @@ class Run:
                     "“Geodesic lines from a table” or “Create points layer from table”."
                 ).format(layer=self.input.sourceName())
             )
-        crs = self.input.sourceCrs() if crs is None else crs
+        crs = self.source_crs("INPUT") if crs is None else crs
         try:
             chosen = describe(crs)
         except CrsError as error:
