@@ -68,5 +68,6 @@ def blockwise(formula: Callable[..., Sequence[Real]], *columns: Array) -> list[A
 def expand(counts: Array) -> tuple[Array, Array]:
     """For groups of the given sizes, return each member's group and its rank in it."""
     checkpoint()
-    groups = np.repeat(np.arange(len(counts)), counts)
-    return groups, np.arange(len(groups)) - np.repeat(np.cumsum(counts) - counts, counts)
+    groups = np.repeat(np.arange(len(counts), dtype=np.intp), counts)
+    starts = np.cumsum(counts, dtype=np.intp) - counts
+    return groups, np.arange(len(groups)) - np.repeat(starts, counts)

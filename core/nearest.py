@@ -63,7 +63,7 @@ class NeighbourIndex:
 
     def _starts(self, level: int) -> Array:
         """Return where each node of a level starts in the order, and where the last ends."""
-        return np.arange(2**level + 1) * len(self._order) >> level
+        return np.arange(2**level + 1, dtype=np.int64) * len(self._order) >> level
 
     def _members(self, level: int, places: Array, nodes: Array) -> tuple[Array, Array]:
         starts = self._starts(level)

@@ -112,13 +112,13 @@ class Pairing:
         """Count the pairs that there would be at any distance."""
         each = min(self._nearest or len(self.ids), len(self.ids))
         if self._groups is None:
-            return int(self._run.input.featureCount()) * each
+            return self._run.feature_count * each
         inputs = read_batches(self._run.input, with_geometry=False)
         return sum(int(self._candidates(b.features)[1].clip(max=each).sum()) for b in inputs)
 
     def _estimate(self) -> int:
         """Guess low at the number of pairs within reach, from a sample of the inputs."""
-        stride, found = max(self._run.input.featureCount() // 64, 1), 0
+        stride, found = max(self._run.feature_count // 64, 1), 0
         batches = read_batches(self._run.input)
         everything = (row for batch in batches for row in zip(*batch))
         sample = [(f, blob) for f, blob in islice(everything, 0, None, stride) if blob]
@@ -138,7 +138,7 @@ class Pairing:
         else:
             keys = (_match_key(self._input_ids.of(feature)) for feature in features)
             lists = [self._groups.get(key, np.empty(0, dtype=int)) for key in keys]
-        return lists, np.array([len(targets) for targets in lists])
+        return lists, np.array([len(targets) for targets in lists], dtype=np.intp)
 
     def _list(self, features: list[QgsFeature], points: Paths) -> Iterator[tuple[Array, Array]]:
         """Go through all candidates, ranking them if only some are wanted."""
@@ -162,7 +162,7 @@ class Pairing:
     def _read_targets(self) -> None:
         run = self._run
         try:
-            frame = frame_of(self.source.sourceCrs())
+            frame = frame_of(run.source_crs("TARGET"))
         except CrsError as error:
             raise CrsError(f"{self.source.sourceName()}: {error}") from error
         transfer = Transfer(frame, self._frame, run.context.transformContext())
@@ -178,7 +178,9 @@ class Pairing:
                 fids += [feature.id() for feature in features]
         self.table = np.hstack(tables)
         """The targets, as in ``Paths.table``, always with rows for Z and M."""
-        self.ids = np.fromiter(ids, dtype=object, count=len(ids))
+        self.ids = np.empty(len(ids), dtype=object)
+        for index, value in enumerate(ids):  # One by one, or NumPy would unpack lists.
+            self.ids[index] = value
         self._fids = np.array(fids, dtype=np.int64)
 
     def _check(self, pairs: int) -> None:
