@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from itertools import count, islice
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -17,7 +15,6 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsProcessingException,
-    QgsVectorLayer,
     QgsWkbTypes,
 )
 
@@ -25,12 +22,10 @@ from ..core.blocks import blocks
 from ..core.elementary import Array
 from ..core.text import tr
 from .run import Run
+from .sinks import Destination
 
 if TYPE_CHECKING:
     from .batches import Job
-
-# Formats that hold exactly the features they were given, so that they can be counted.
-_COUNTABLE = (".gpkg", ".shp", ".geojson", ".csv")
 
 
 class Rows(NamedTuple):
@@ -60,17 +55,25 @@ class Output:
         self._width = len(fields)
         self._wkb_type = run.input.wkbType() if job.wkb_type is None else job.wkb_type
         crs = run.input.sourceCrs() if job.crs is None else job.crs
-        _refuse_to_overwrite_input(run)
+        self._target = Destination(run)
+        self._target.refuse_to_change_inputs()
+        self._rows_before = self._target.rows_kept()
+        stored_type = self._wkb_type
+        if stored_type == QgsWkbTypes.Type.NoGeometry and self._target.needs_geometry:
+            stored_type = QgsWkbTypes.Type.Point
+            run.feedback.pushInfo(tr("The output is a table, so the Shapefile's shapes are empty."))
         flags = QgsFeatureSink.SinkFlags()
         if job.one_to_many:
             flags |= QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
         self._sink, self.destination = run.algorithm.parameterAsSink(
-            run.parameters, "OUTPUT", run.context, fields, self._wkb_type, crs, flags
+            {"OUTPUT": self._target.value}, "OUTPUT", run.context, fields, stored_type, crs, flags
         )
         if self._sink is None:
             raise QgsProcessingException(run.algorithm.invalidSinkError(run.parameters, "OUTPUT"))
-        # QGIS makes a temporary layer of collections without its CRS.
-        if temporary := run.context.temporaryLayerStore().mapLayer(self.destination):
+        # QGIS makes a temporary layer of collections without its CRS. A table that is appended
+        # to is in the same store, and keeps its own.
+        temporary = run.context.temporaryLayerStore().mapLayer(self.destination)
+        if temporary is not None and temporary.providerType() == "memory":
             temporary.setCrs(crs)
 
     def write(self, inputs: list[QgsFeature], rows: Rows, passed_on: list[int]) -> None:
@@ -111,13 +114,10 @@ class Output:
         if not self._sink.flushBuffer():
             self._raise_write_error(self._sink.lastError())
         self.release()
-        if self._written and Path(self.destination).suffix.lower() in _COUNTABLE:
-            options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
-            options.skipCrsValidation = True
-            found = max(QgsVectorLayer(self.destination, "", "ogr", options).featureCount(), 0)
-            if found < self._written:
-                cause = tr("only {found} of {count} features can be read back")
-                self._raise_write_error(cause.format(found=found, count=self._written))
+        rows = self._target.rows() if self._written else None
+        if rows is not None and (found := max(rows - self._rows_before, 0)) < self._written:
+            cause = tr("only {found} of {count} features can be read back")
+            self._raise_write_error(cause.format(found=found, count=self._written))
 
     def release(self) -> None:
         """Let go of the sink, which closes its file."""
@@ -152,7 +152,7 @@ class Output:
             tr(
                 "Could not write {destination}, which is incomplete: {cause}. "
                 "Check the free disk space, or choose another file or format."
-            ).format(destination=self.destination, cause=cause.rstrip("."))
+            ).format(destination=self._target, cause=cause.rstrip("."))
         )
 
 
@@ -168,16 +168,3 @@ def _with_free_name(field: QgsField, fields: QgsFields) -> QgsField:
     renamed = QgsField(field)
     renamed.setName(next(name for name in names if name.lower() not in taken))
     return renamed
-
-
-def _refuse_to_overwrite_input(run: Run) -> None:
-    """Stop before creating the output empties a file that is still to be read."""
-    asked: Any = run.parameters.get("OUTPUT")
-    target = Path(str(asked.sink.staticValue() if hasattr(asked, "sink") else asked))
-    for name in ("INPUT", "TARGET"):
-        if run.algorithm.parameterDefinition(name) and (layer := run.layer(name)):
-            path = Path(layer.source().split("|")[0])
-            with suppress(OSError):  # One of the two is not a file.
-                if path.samefile(target):
-                    message = tr("The output would replace the input file {path}. Choose another.")
-                    raise QgsProcessingException(message.format(path=path))

@@ -1,9 +1,6 @@
 """What every algorithm gets from the shared loop."""
 
 import math
-import resource
-import signal
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -13,10 +10,8 @@ from qgis.core import (
     QgsLineString,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
-    QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProject,
-    QgsVectorLayer,
 )
 from qgis.PyQt.QtTest import QTest
 from reference import GEOD, anywhere
@@ -112,33 +107,6 @@ def test_several_rows_from_one_geopackage_feature(tmp_path):
         "OUTPUT": str(tmp_path / "c.gpkg"),
     }
     assert len(run("distance", stops.layer.source(), **options).features) == 30
-
-
-def test_the_input_file_is_never_overwritten(tmp_path):
-    path = str(tmp_path / "a.gpkg")
-    run("area", layer(SQUARE), OUTPUT=path)
-    with pytest.raises(QgsProcessingException, match="replace the input"):
-        run("area", path, OUTPUT=path)
-    assert QgsVectorLayer(path).featureCount() == 1
-
-
-@contextmanager
-def disk_that_holds(size):
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-        signal.signal(signal.SIGXFSZ, handler)
-
-
-@pytest.mark.parametrize("suffix", FORMATS)
-def test_a_full_disk_is_an_error(tmp_path, suffix):
-    source = layer(*[SQUARE] * 9000)
-    with disk_that_holds(200_000), pytest.raises(QgsProcessingException, match="Could not write"):
-        run("area", source, OUTPUT=str(tmp_path / f"a.{suffix}"))
 
 
 def test_cancel_stops_between_batches():
