@@ -16,14 +16,15 @@ from qgis.core import QgsGeometry
 from ..core import gnomonic, offset, solve_inverse
 from ..core.circles import circles
 from ..core.elementary import Array
-from ..core.errors import RejectedError, blaming, reject
+from ..core.errors import RejectedError, blaming, caution, reject
 from ..core.interior import far_side_cause, fill_left, measure_rings, whole_globe
 from ..core.outline import outline
 from ..core.paths import Paths, Role
 from ..core.text import tr
 from . import overlay, wkb
-from .drawing import Pen, draw
+from .drawing import Pen, draft
 from .frame import Frame
+from .mending import is_valid
 from .shapes import Shapes
 
 Pieces = list[list[QgsGeometry]]
@@ -49,7 +50,19 @@ def buffer(shapes: Shapes, distances: Array, max_deviation: float | None) -> lis
 
     paths = paths.take(~everywhere[paths.owners] & (paths.is_ring | (distances > 0)[paths.owners]))
     areas = Paths.merge([paths.take(paths.is_ring), whole_globe(frame, np.flatnonzero(everywhere))])
-    regions = _draw_pieces(frame, areas, tolerances)
+    regions, repaired = _draw_pieces(frame, areas, tolerances)
+    caution(
+        repaired,
+        tr(
+            "A polygon is invalid, or its edges cross when they follow geodesics. All that its "
+            "rings go round was buffered."
+        ),
+    )
+    # An edge that runs through a polygon's own inside is no boundary to shrink from.
+    shrinking = np.unique(repaired[distances[repaired] < 0])
+    if len(shrinking):
+        whole = {i: _attempt(i, partial(overlay.unite, regions[i])) for i in shrinking.tolist()}
+        paths = Paths.merge([paths.take(~np.isin(paths.owners, shrinking)), _read(frame, whole)])
     results = [QgsGeometry()] * len(shapes)
     cuts = 180, 180 - frame.central_meridian, -frame.central_meridian
     for step in range(int(steps.max())):
@@ -58,13 +71,16 @@ def buffer(shapes: Shapes, distances: Array, max_deviation: float | None) -> lis
             results[i] = _attempt(i, partial(_combine, regions[i], bands[i], distances[i] > 0))
             results[i].convertToMultiType()
             regions[i] = [results[i]]
-        going = np.array(
-            [i for i in np.flatnonzero(steps > step + 1) if not results[i].isEmpty()], int
-        )
-        with blaming(going):
-            paths = Shapes.read(frame, [wkb.encode(results[i]) for i in going]).paths
-        paths = replace(paths, owners=going[paths.owners])
+        paths = _read(frame, {i: results[i] for i in np.flatnonzero(steps > step + 1)})
     return results
+
+
+def _read(frame: Frame, polygons: dict[int, QgsGeometry]) -> Paths:
+    """Return the rings of some features' polygons."""
+    owners = np.array([i for i, polygon in polygons.items() if not polygon.isEmpty()], np.intp)
+    with blaming(owners):
+        paths = Shapes.read(frame, [wkb.encode(polygons[i]) for i in owners]).paths
+    return replace(paths, owners=owners[paths.owners])
 
 
 def _combine(region: list[QgsGeometry], band: list[QgsGeometry], grow: bool) -> QgsGeometry:
@@ -92,7 +108,7 @@ def _bands(frame: Frame, lines: Paths, reaches: Array, tolerances: Array) -> Pie
     radii = reaches[points.owners]
     discs = circles(ellipsoid, points, radii, offset.ARC_SHARE * tolerances[points.owners])
     doubtful = (radii > ellipsoid.tightest_radius) | bool(frame.far_point)
-    pieces = _draw_pieces(frame, fill_left(frame, discs, doubtful), tolerances, convex=True)
+    pieces = _draw_pieces(frame, fill_left(frame, discs, doubtful), tolerances, convex=True)[0]
 
     runs = runs.take(runs.sizes > 1)
     if len(runs):
@@ -101,7 +117,7 @@ def _bands(frame: Frame, lines: Paths, reaches: Array, tolerances: Array) -> Pie
             # A strip is less than a hemisphere, so a larger one is drawn inside out.
             inside_out = abs(measure_rings(frame, strips)[1]) > ellipsoid.area / 2
             reject(strips.owners[inside_out], far_side_cause())
-        pieces = [a + b for a, b in zip(pieces, _draw_pieces(frame, strips, tolerances))]
+        pieces = [a + b for a, b in zip(pieces, _draw_pieces(frame, strips, tolerances)[0])]
     return pieces
 
 
@@ -121,16 +137,23 @@ def _untangle(runs: Paths, curves: Paths) -> Paths:
     return replace(regions.moved(lons, lats), owners=runs.owners[regions.owners])
 
 
-def _draw_pieces(frame: Frame, paths: Paths, tolerances: Array, *, convex: bool = False) -> Pieces:
-    """Draw every polygon on its own, since they may overlap."""
+def _draw_pieces(
+    frame: Frame, paths: Paths, tolerances: Array, *, convex: bool = False
+) -> tuple[Pieces, Array]:
+    """Draw every polygon on its own, since they may overlap.
+
+    Also returns the features with a polygon that had to be repaired.
+    """
     owners = paths.owners[paths.roles == Role.SHELL]
     each = Shapes(frame, replace(paths, owners=paths.parts), np.full(len(owners), wkb.POLYGON))
     pen = Pen(max_deviation=offset.DRAWING_SHARE * tolerances[owners])
     with blaming(owners):
-        drawn = draw(each, pen, convex=convex)
+        drawn = draft(each, pen, convex=convex)
+        polygons = drawn.geometries
+        invalid = [*drawn.invalid, *(i for i in drawn.unchecked if not is_valid(polygons[i]))]
+        for i in invalid:
+            polygons[i] = _attempt(i, partial(overlay.filled, polygons[i]))
     pieces: Pieces = [[] for _ in tolerances]
-    for owner, polygon in zip(owners.tolist(), drawn):
-        pieces[owner].append(
-            polygon if convex else _attempt(owner, partial(overlay.repaired, polygon))
-        )
-    return pieces
+    for owner, polygon in zip(owners.tolist(), polygons):
+        pieces[owner].append(polygon)
+    return pieces, owners[[*invalid, *drawn.merged]]

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ..core.blocks import checkpoint
 from ..core.elementary import Array
+from ..core.paths import Role
+from ..core.winding import Winding, wind
+from . import wkb
 
 _AT_ONCE = 24
 
@@ -47,12 +51,23 @@ def wound_region(ring: QgsGeometry) -> QgsGeometry:
     return _checked(ring.buffer(0, 1))
 
 
-def repaired(polygon: QgsGeometry) -> QgsGeometry:
-    """Return a polygon made valid; where its parts overlap they are merged."""
+def faces(geometry: QgsGeometry) -> tuple[list[QgsGeometry], Winding]:
+    """Return the faces that a geometry's rings cut the map into, and how they wind round each."""
     checkpoint()
-    if polygon.isEmpty() or polygon.isGeosValid():
-        return polygon
-    return unite([_checked(part.makeValid()) for part in polygon.asGeometryCollection()])
+    paths = wkb.read([wkb.encode(geometry)])[0]
+    rings = paths.take(paths.is_ring)
+    lines = replace(rings, roles=np.full(len(rings), Role.LINE)).take(rings.sizes > 2)
+    noded = QgsGeometry.unaryUnion(list(wkb.write(lines, np.array([wkb.MULTI_LINE]))))
+    if noded.isNull() and noded.lastError():
+        raise OverlayError(noded.lastError())
+    found = [] if noded.isEmpty() else QgsGeometry.polygonize([noded]).asGeometryCollection()
+    return found, wind(rings, np.array([tuple(face.pointOnSurface().asPoint()) for face in found]))
+
+
+def filled(polygon: QgsGeometry) -> QgsGeometry:
+    """Return all that an invalid polygon's rings go round, however often and whichever way."""
+    found, winding = faces(polygon)
+    return unite([found[i] for i in np.flatnonzero(winding.turns)])
 
 
 def _checked(result: QgsGeometry) -> QgsGeometry:

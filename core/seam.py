@@ -98,29 +98,52 @@ def _split_polygons(chart: Chart, rings: Paths) -> Paths:
     counter_clockwise = measure_rings(chart, inside_left)[1] > 0
     pieces, ring_of_piece, loose = _cut(chart.ellipsoid, inside_left)
 
-    polygons = []
     shells = np.flatnonzero(rings.roles == Role.SHELL)
     bounds = np.searchsorted(ring_of_piece, np.append(shells, len(rings)))
-    for shell, first, end in zip(shells, bounds, bounds[1:]):
-        checkpoint()
-        rows = np.arange(first, end)
-        polygon = pieces.take(rows), ring_of_piece[rows], loose[rows]
-        stitched = stitch(chart.ellipsoid, *polygon, counter_clockwise) if areas[shell] else None
-        # A polygon with no area has no side to fill.
-        polygons.append(stitched or rings.take(rings.owners == rings.owners[shell]))
-    result = Paths.merge(polygons)
 
-    # A loop that winds against its ring sends the stitching the wrong way round the whole map.
-    gain = result.per_owner(measure_rings(chart, result)[1])
-    gain -= rings.per_owner(np.where(backwards, -areas, areas))
-    reject(
-        np.flatnonzero(abs(gain) > chart.ellipsoid.area / 2),
-        tr(
-            "it crosses itself near the seam of the map, so its inside is unclear. Reproject it "
-            "to a CRS centred on it, and repair it there with “Fix geometries”."
-        ),
+    def close(laps: Array) -> tuple[Paths, Array]:
+        """Return the polygons, with more laps of the frame for some, and their rings' areas."""
+        polygons = []
+        for shell, first, end in zip(shells, bounds, bounds[1:]):
+            checkpoint()
+            owner, rows = rings.owners[shell], np.arange(first, end)
+            cut = pieces.take(rows), ring_of_piece[rows], loose[rows], counter_clockwise
+            stitched = stitch(chart.ellipsoid, *cut, laps[owner]) if areas[shell] else None
+            # A polygon with no area has no side to fill.
+            polygons.append(stitched or rings.take(rings.owners == owner))
+        result = Paths.merge(polygons)
+        return result, measure_rings(chart, result)[1]
+
+    # The result goes round every place as often as the input, but for whole laps of the frame.
+    wanted = rings.per_owner(np.where(backwards, -areas, areas))
+    result, got = close(np.zeros(len(wanted), dtype=np.intp))
+    missing = np.rint((wanted - result.per_owner(got)) / chart.ellipsoid.area).astype(np.intp)
+    framed = on_frame(result.table)
+    streaks = result.any(jumps_seam(result) & ~(framed & result.following(framed)))
+    # A lap too many comes of a loop on the seam that winds against its ring.
+    reject(np.append(np.flatnonzero(missing < 0), result.owners[streaks]), unclear_inside_cause())
+    if missing.any():
+        result, got = close(missing)
+    return _gaps_as_holes(result, got)
+
+
+def _gaps_as_holes(rings: Paths, areas: Array) -> Paths:
+    """Make holes of clockwise shells, which close round the gaps of a ring that overlaps itself."""
+    shells = rings.roles == Role.SHELL
+    enclosed = rings.per_owner(np.maximum(areas, 0) * shells)[rings.owners]
+    gaps = shells & (enclosed > 0) & (areas < -1e-9 * enclosed)
+    roles = np.where(gaps, Role.HOLE, rings.roles)
+    # Such a polygon is invalid, so which shell has which hole is left to its repair.
+    ranks = roles * (rings.per_owner(gaps) > 0)[rings.owners]
+    return replace(rings, roles=roles).take(np.lexsort((ranks, rings.owners)))
+
+
+def unclear_inside_cause() -> str:
+    """Say why a polygon that crosses itself cannot be cut."""
+    return tr(
+        "it crosses itself near the seam of the map, so its inside is unclear. Reproject it "
+        "to a CRS centred on it, and repair it there with “Fix geometries”."
     )
-    return result
 
 
 def _cut(ellipsoid: Ellipsoid, paths: Paths) -> tuple[Paths, Array, Array]:

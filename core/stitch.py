@@ -26,12 +26,18 @@ def on_frame(table: Array) -> Array:
 
 
 def stitch(
-    ellipsoid: Ellipsoid, pieces: Paths, rings: Array, loose: Array, counter_clockwise: Array
+    ellipsoid: Ellipsoid,
+    pieces: Paths,
+    rings: Array,
+    loose: Array,
+    counter_clockwise: Array,
+    laps: int,
 ) -> Paths | None:
     """Return the polygons that the pieces of one polygon make, if they make any.
 
     ``rings`` gives each piece's ring, as an index of ``counter_clockwise``; ``loose``
-    marks the pieces that lie along the frame.
+    marks the pieces that lie along the frame. The pieces cannot tell how often the polygon
+    covers the whole frame, so ``laps`` adds that.
     """
     chains: list[Array] = []
     shells: list[Array] = []
@@ -51,6 +57,7 @@ def stitch(
         shells += _join(ellipsoid, chains, waypoints)
     elif not shells:
         shells = [_close([waypoints])]
+    shells += [_close([waypoints]) for _ in range(laps)]
     shells = [shell for shell in shells if shell.shape[1] >= 4]
     if not shells:
         return None
@@ -70,7 +77,10 @@ def _position(table: Array) -> Array:
 
 
 def _waypoints(pieces: Paths) -> Array:
-    """Return, in order, the frame's corners and the input's own vertices on the frame."""
+    """Return, in order, the frame's corners and the vertices on the frame.
+
+    Rings that overlap along the frame then have the same edges there, even where it is curved.
+    """
     met = pieces.table[:, on_frame(pieces.table)]
     own = met[:, met[SOURCE] != ADDED]
     mirrored = own[:, abs(own[LON]) == 180]
@@ -78,7 +88,7 @@ def _waypoints(pieces: Paths) -> Array:
     corners = np.empty((len(own), 4))
     corners[: SOURCE + 1] = [180, 180, -180, -180], [-90, 90, 90, -90], [ADDED] * 4
     corners[VALUES] = (met if met.size else pieces.table)[VALUES].mean(axis=1, keepdims=True)
-    points = np.hstack((own, mirrored, corners))
+    points = np.hstack((own, mirrored, corners, met))
     return points[:, np.unique(_position(points), return_index=True)[1]]
 
 
