@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsField
+from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsField, QgsNotSupportedException
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 if Qgis.QGIS_VERSION_INT >= 33800:
@@ -29,6 +29,14 @@ def make_field(name: str, kind: type = float) -> QgsField:
 def is_null(value: Any) -> bool:
     """Tell whether an attribute is NULL, which Qt 5 and Qt 6 hand over differently."""
     return value is None or (isinstance(value, QVariant) and value.isNull())
+
+
+def body_name(crs: QgsCoordinateReferenceSystem) -> str:
+    """Return the planet or moon that a CRS maps; empty on PROJ 8.0 and older, which cannot say."""
+    try:
+        return crs.celestialBodyName()
+    except QgsNotSupportedException:
+        return ""
 
 
 def flag_value(flags: Any) -> int:

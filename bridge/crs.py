@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
 
 from ..core import Ellipsoid
 from ..core.elementary import RADIANS
 from ..core.text import tr
+from .compat import body_name
 
 _WORD = re.compile(r'"(?:[^"]|"")*"|[\[\]]|[^\s,\[\]"]+')
 _HORIZONTAL = ("GEOGCRS", "GEODCRS", "PROJCRS", "DERIVEDPROJCRS", "ENGCRS")
@@ -50,7 +51,8 @@ class _Node(NamedTuple):
         return float(units[0].values[1]) if units else default
 
 
-def _parse(wkt: str) -> _Node:
+def _tree(crs: QgsCoordinateReferenceSystem) -> _Node:
+    wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
     stack = [_Node("", [], [])]
     for word in _WORD.findall(wkt):
         if word == "[":
@@ -68,8 +70,11 @@ def _parse(wkt: str) -> _Node:
 class Definition:
     """The horizontal part of a CRS."""
 
+    given: QgsCoordinateReferenceSystem
     crs: QgsCoordinateReferenceSystem
     """Without any height, or any tie to another datum."""
+    tie: str
+    """The rest of the WKT of a CRS that is bound to another datum, as by TOWGS84."""
     base_wkt: str
     """Longitude east and geodetic latitude, in degrees, on the same datum."""
     base_name: str
@@ -86,11 +91,31 @@ class Definition:
         """Return the CRS of ``base_wkt``."""
         made = QgsCoordinateReferenceSystem.fromWkt(self.base_wkt)
         # From WKT, PROJ guesses the body by its size, and then may find it a stranger.
-        if made.celestialBodyName() != self.crs.celestialBodyName() and self.base_id:
+        if body_name(made) != body_name(self.crs) and self.base_id:
             listed = describe(QgsCoordinateReferenceSystem(self.base_id))
             if listed.degrees_per_unit == (1, 1) and not listed.planetocentric:
                 return listed.crs
         return made
+
+    def tied_base(self) -> QgsCoordinateReferenceSystem:
+        """Return the base, bound to another datum as the given CRS is."""
+        bound = f"BOUNDCRS[SOURCECRS[{self.base_wkt}],{self.tie}]"
+        return QgsCoordinateReferenceSystem.fromWkt(bound) if self.tie else self.base()
+
+
+def layer_crs(layer: QgsVectorLayer) -> QgsCoordinateReferenceSystem:
+    """Return a layer's CRS. QGIS takes a layer of collections for a table, which has none."""
+    return layer.crs() if layer.crs().isValid() or layer.isSpatial() else layer.dataProvider().crs()
+
+
+def proj_angle(text: str) -> float:
+    """Read an angle in any of PROJ's spellings, such as 150E or 17d40, by asking PROJ."""
+    try:
+        return float(text)
+    except ValueError:
+        probe = QgsCoordinateReferenceSystem.fromProj(f"+proj=merc +R=1 +lon_0={text}")
+        angles = (p for p in _tree(probe).find("PARAMETER") if p.name.startswith("Longitude"))
+        return sum(float(angle.values[1]) * _degrees(angle.unit(RADIANS)) for angle in angles)
 
 
 def describe(crs: QgsCoordinateReferenceSystem, *, any_axes: bool = False) -> Definition:
@@ -105,7 +130,7 @@ def describe(crs: QgsCoordinateReferenceSystem, *, any_axes: bool = False) -> De
                 "Set one in the layer's properties, or with “Assign projection”."
             )
         )
-    tree = _parse(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
+    tree = _tree(crs)
     node = next(tree.find(*_HORIZONTAL), None)
     name = crs.userFriendlyIdentifier()
     if node is None or not any(node.find("ELLIPSOID")):
@@ -138,7 +163,11 @@ def describe(crs: QgsCoordinateReferenceSystem, *, any_axes: bool = False) -> De
 
     datum = base.named("DYNAMIC", "DATUM", "ENSEMBLE", "PRIMEM")
     meridians = [float(m.values[1]) * _degrees(m.unit(RADIANS)) for m in base.named("PRIMEM")]
+    bound = [b for b in tree.find("BOUNDCRS") if any(x is node for x in b.find(node.keyword))]
+    ties = [part for b in bound[-1:] for part in b.named("TARGETCRS", "ABRIDGEDTRANSFORMATION")]
     return Definition(
+        given=crs,
+        tie=",".join(map(str, ties)),
         crs=crs if node is tree.children[0] else QgsCoordinateReferenceSystem.fromWkt(str(node)),
         base_wkt=(
             f"GEOGCRS[{base.values[0]},{','.join(map(str, datum))},CS[ellipsoidal,2],"

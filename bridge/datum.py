@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import numpy as np
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
 )
 
-from ..core.elementary import Array, wrap
+from ..core.elementary import Array, longitude_difference, wrap
 from ..core.paths import Paths
 from ..core.text import tr
+from .compat import body_name
 from .crs import CrsError, Definition
 from .frame import Frame
 from .transform import transform_arrays
@@ -18,7 +21,7 @@ from .transform import transform_arrays
 def same_body(first: Definition, second: Definition) -> bool:
     """Tell whether two CRSs map the same planet or moon."""
     # PROJ calls any unknown body "Non-Earth body", and may guess "Earth" from the size.
-    names = {d.crs.celestialBodyName() for d in (first, second)} - {"", "Non-Earth body", "Earth"}
+    names = {body_name(d.crs) for d in (first, second)} - {"", "Non-Earth body", "Earth"}
     return len(names) < 2 and abs(first.ellipsoid.a / second.ellipsoid.a - 1) < 0.02
 
 
@@ -40,22 +43,52 @@ class Transfer:
                 )
             )
         self._source, self._target = source, target
-        self.shift: QgsCoordinateTransform | None = None
-        """QGIS's transformation between the datums, if they differ and it has one."""
-        if old.datum != new.datum:
-            shift = QgsCoordinateTransform(old.base(), new.base(), context)
-            self.shift = shift if shift.isValid() else None
+        self._between_bases = self._between_maps = None
+        if (old.datum, old.tie) != (new.datum, new.tie) or context.hasTransform(
+            old.given, new.given
+        ):
+            self._between_bases = _valid_transform(old.tied_base(), new.tied_base(), context)
+            self._between_maps = _valid_transform(old.given, new.given, context)
+
+    @property
+    def shifts_datum(self) -> bool:
+        """Whether the datums differ, and QGIS has a transformation between them."""
+        return self._between_bases is not None
 
     def __call__(self, lons: Array, lats: Array) -> tuple[Array, Array]:
         """Return the same places in the target frame."""
         source, target = self._source, self._target
-        if self.shift:
-            lons, lats = transform_arrays(self.shift, wrap(lons + source.central_meridian), lats)
-            return wrap(lons - target.central_meridian), lats
-        turn = source.central_meridian - target.central_meridian
-        turn += source.definition.prime_meridian - target.definition.prime_meridian
-        return (wrap(lons + turn) if turn else lons), lats
+        if self._between_bases is None:
+            turn = source.central_meridian - target.central_meridian
+            turn += source.definition.prime_meridian - target.definition.prime_meridian
+            return (wrap(lons + turn) if turn else lons), lats
+        shifted = transform_arrays(self._between_bases, wrap(lons + source.central_meridian), lats)
+        new_lons, new_lats = wrap(shifted[0] - target.central_meridian), shifted[1]
+        if self._between_maps is None:
+            return new_lons, new_lats
+        # QGIS chooses its transformation for the two maps, so theirs holds wherever both reach.
+        chosen = target.unproject(
+            *transform_arrays(self._between_maps, *source.project(lons, lats))
+        )
+        mapped = _is_on_map(source, lons, lats) & _is_on_map(target, new_lons, new_lats)
+        mapped &= np.isfinite(chosen[0])
+        return np.where(mapped, chosen[0], new_lons), np.where(mapped, chosen[1], new_lats)
 
     def paths(self, paths: Paths) -> Paths:
         """Return the same paths in the target frame."""
         return paths.moved(*self(paths.lons, paths.lats))
+
+
+def _valid_transform(
+    source: QgsCoordinateReferenceSystem,
+    target: QgsCoordinateReferenceSystem,
+    context: QgsCoordinateTransformContext,
+) -> QgsCoordinateTransform | None:
+    transform = QgsCoordinateTransform(source, target, context)
+    return transform if transform.isValid() else None
+
+
+def _is_on_map(frame: Frame, lons: Array, lats: Array) -> Array:
+    """Mark the places that come back from a frame's map to within a centimetre."""
+    back_lons, back_lats = frame.unproject(*frame.project(lons, lats))
+    return np.hypot(longitude_difference(lons, back_lons), back_lats - lats) < 1e-7

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -17,11 +18,14 @@ from qgis.core import (
 from ..core import Ellipsoid
 from ..core.elementary import Array, wrap
 from ..core.text import tr
-from .crs import CrsError, Definition, describe
+from .crs import CrsError, Definition, describe, proj_angle
 from .transform import transform_arrays
 
 POLE_STAND_IN = 89.9999
 """The latitude drawn for a pole that is infinitely far away on the map."""
+
+POLE_TOLERANCE = 0.001
+"""Degrees, or 111 m on Earth. A latitude this little past a pole is on it."""
 
 _AZIMUTHAL = ("stere", "sterea", "ups", "laea", "aeqd")
 # Degrees. A seam vertex is projected from just inside, or PROJ might wrap it round.
@@ -35,6 +39,8 @@ class Frame(ABC):
     far_point: tuple[float, float] | None = None
     central_meridian = 0.0
     """East of the CRS's prime meridian. The frame's longitudes count from here."""
+    round_trip_error = math.inf
+    """In map units. A vertex that is projected back to further away was off the map."""
 
     def __init__(
         self, definition: Definition, ellipsoid: Ellipsoid, notify: Callable[[str], None]
@@ -60,6 +66,17 @@ class Frame(ABC):
         """Tell whether ``project`` has to draw any of these latitudes short of a pole."""
         return False
 
+    def _limit_latitudes(self, lons: Array, lats: Array) -> None:
+        """Put what is just past a pole on it, and make NaN of what is off the globe, in place."""
+        off = np.flatnonzero(~((abs(lats) <= 90) & np.isfinite(lons)))
+        excess = abs(lats[off]) - 90 + 0 * lons[off]
+        close = excess <= POLE_TOLERANCE
+        lats[off] = np.where(close, np.copysign(90, lats[off]), np.nan)
+        lons[off[~close]] = np.nan
+        if (excess[close] > _NUDGE).any():
+            remark = tr("Latitudes up to {degrees}° past a pole were taken to be on the pole.")
+            self.notify(remark.format(degrees=POLE_TOLERANCE))
+
 
 def frame_of(
     crs: QgsCoordinateReferenceSystem,
@@ -73,6 +90,8 @@ def frame_of(
 
 
 class _GeographicFrame(Frame):
+    round_trip_error = _SNAP
+
     def project(self, lons: Array, lats: Array) -> tuple[Array, Array]:
         x_scale, y_scale = self.definition.degrees_per_unit or (1, 1)
         return lons / x_scale, self._convert(lats, power=2) / y_scale
@@ -81,12 +100,11 @@ class _GeographicFrame(Frame):
         x_scale, y_scale = self.definition.degrees_per_unit or (1, 1)
         lons, lats = xs * x_scale, ys * y_scale
         # Data that was once reprojected often overshoots by round-off.
-        for values, limit in ((lons, 180), (lats, 90)):
-            beyond = np.flatnonzero(abs(values) > limit)
-            close = beyond[abs(values[beyond]) < limit + _NUDGE]
-            values[close] = np.copysign(limit, values[close])
-        off = np.flatnonzero(~((abs(lats) <= 90) & np.isfinite(lons)))
-        lons[off] = lats[off] = np.nan
+        beyond = np.flatnonzero(abs(lons) > 180)
+        close = beyond[abs(lons[beyond]) < 180 + _NUDGE]
+        lons[close] = np.copysign(180, lons[close])
+        with np.errstate(invalid="ignore"):
+            self._limit_latitudes(lons, lats)
         return lons, self._convert(lats, power=-2)
 
     def _convert(self, lats: Array, power: int) -> Array:
@@ -117,10 +135,11 @@ class _ProjectedFrame(Frame):
             )
 
         proj = dict(re.findall(r"\+(\w+)=?(\S*)", definition.crs.toProj()))
-        self.central_meridian = float(proj.get("lon_0", 0))
+        self.central_meridian = proj_angle(proj.get("lon_0", "0"))
         if proj.get("proj") in _AZIMUTHAL:
-            polar = -90 if "south" in proj else 90
-            self.far_point = 180.0, -float(proj.get("lat_0", polar if proj["proj"] == "ups" else 0))
+            polar = "-90" if "south" in proj else "90"
+            centre = proj.get("lat_0", polar if proj["proj"] == "ups" else "0")
+            self.far_point = 180.0, -proj_angle(centre)
         self.is_plain = proj.get("proj") in ("eqc", "merc", "webmerc")
         self._find_seam()
         self._latitude_range = -self._reach(-1), self._reach(1)
@@ -173,14 +192,16 @@ class _ProjectedFrame(Frame):
         if len(near):
             poles = np.copysign(90, lats[near])
             pole_xs, pole_ys = self.project(lons[near], poles)
-            at_pole = np.hypot(pole_xs - xs[near], pole_ys - ys[near]) <= 1e-6
+            gaps = np.hypot(pole_xs - xs[near], pole_ys - ys[near])
+            # Beside the pole of a sinusoidal map, far off the globe, longitude is all noise.
+            beside = (gaps > self.round_trip_error) & (abs(lats[near] - poles) < 1e-7)
+            at_pole = (gaps <= 1e-6) | beside
             lats[near[at_pole]] = poles[at_pole]
             # Where a pole is a single point, the inverse makes up a longitude for it.
             centre_xs, centre_ys = self.project(0 * poles, poles)
             single = np.hypot(centre_xs - xs[near], centre_ys - ys[near]) <= 1e-3
-            lons[near[at_pole & single]] = 0
-            off = near[abs(lats[near]) > 90]
-            lons[off] = lats[off] = np.nan
+            lons[near[at_pole & (single | beside)]] = 0
+            self._limit_latitudes(lons, lats)
 
     def _find_seam(self) -> None:
         """See whether the map comes apart opposite its central meridian, and how."""
@@ -197,6 +218,10 @@ class _ProjectedFrame(Frame):
         )
         self._centre = centre[:, 0]
         self._across = 2 * (half_east - half_west)[:, 0] if self._is_cylindrical else gaps[:, 0]
+        if self.has_seam:
+            self.round_trip_error = (1e-8 if self._is_cylindrical else 1e-4) * np.hypot(
+                *self._across
+            )
 
     def _reach(self, pole: int) -> float:
         """Return the highest latitude that can be drawn towards a pole."""

@@ -74,6 +74,8 @@ class Shapes:
             own = np.flatnonzero(paths.table[SOURCE] != ADDED)
             x, y, lon, lat = self.originals.take(paths.table[SOURCE][own].astype(np.intp), axis=1)
             same = (lon == paths.lons[own]) & (lat == paths.lats[own])
+            # What was read from beyond the map's edge, or past a pole, has moved onto the map.
+            same &= ~(np.maximum(abs(xs[own] - x), abs(ys[own] - y)) > self.frame.round_trip_error)
             xs[own[same]], ys[own[same]] = x[same], y[same]
         reject(
             paths.owners[paths.path_of(np.flatnonzero(np.isnan(xs)))],

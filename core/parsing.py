@@ -51,6 +51,11 @@ class ParseError(ValueError):
 class LatitudeRangeError(ParseError):
     """A latitude is beyond a pole."""
 
+    def __init__(self, degrees: float) -> None:
+        """Take the latitude."""
+        super().__init__(tr("a latitude must be from -90 to 90"))
+        self.degrees = degrees
+
 
 def parse_angle(text: str, axis: Axis) -> float:
     """Read an angle, decimal or in degrees, minutes and seconds.
@@ -79,6 +84,12 @@ def parse_point(text: str) -> tuple[float, float]:
     first, second = _halves(text)
     if _hemisphere(first) in ("e", "w") or _hemisphere(second) in ("n", "s"):
         first, second = second, first
+    # Without its leading zeros, 25500E beside 334600N would read as 255°00′.
+    digits = [_packed_digits(first), _packed_digits(second)]
+    if all(digits) and len(digits[1]) - len(digits[0]) != 1:
+        shorter = digits[len(digits[1]) <= len(digits[0])]
+        if not shorter.startswith("0") and (len(digits[0]) > 2 or len(digits[1]) > 3):
+            raise ParseError(_missing_zero())
     try:
         lat = _evaluate(first, Axis.LATITUDE)
     except LatitudeRangeError as error:
@@ -119,7 +130,7 @@ def as_number(value: object) -> float | None:
 def check_range(degrees: float, axis: Axis) -> float:
     """Return a longitude or latitude, if it is one."""
     if axis is Axis.LATITUDE and abs(degrees) > 90:
-        raise LatitudeRangeError(tr("a latitude must be from -90 to 90"))
+        raise LatitudeRangeError(degrees)
     if not abs(degrees) <= 360:
         raise ParseError(tr("a longitude or azimuth must be from -360 to 360"))
     return degrees
@@ -154,6 +165,20 @@ def _parts(match: re.Match[str]) -> list[str]:
     return [part.replace(",", ".") for part in match.group(*_PARTS) if part]
 
 
+def _packed_digits(match: re.Match[str]) -> str:
+    """Return the whole digits of a single number with a letter, as in 402646N; else nothing."""
+    parts = _parts(match)
+    number = re.fullmatch(r"(\d+)(\.\d+)?", parts[0])
+    return number[1] if number and _hemisphere(match) and len(parts) == 1 else ""
+
+
+def _missing_zero() -> str:
+    return tr(
+        "a leading zero seems to be missing; packed coordinates have two digits for the degrees "
+        "of latitude and three for those of longitude, like 054600N 0025500E"
+    )
+
+
 def _evaluate(match: re.Match[str], axis: Axis) -> float:
     hemisphere, parts = _hemisphere(match), _parts(match)
     if hemisphere not in axis.value:
@@ -166,11 +191,12 @@ def _evaluate(match: re.Match[str], axis: Axis) -> float:
     if hemisphere and match["sign"] == "-":
         raise ParseError(tr("it has both a minus sign and a hemisphere letter; keep one"))
     # Air navigation writes 402646N 0795856W.
-    digits = 2 if axis is Axis.LATITUDE else 3
-    packed = re.fullmatch(rf"(\d{{{digits}}})(\d\d)(\d\d)?(\.\d+)?", parts[0])
-    if hemisphere and packed and len(parts) == 1:
-        parts = [part for part in packed.groups()[:3] if part]
-        parts[-1] += packed[4] or ""
+    width, limit = (2, 90) if axis is Axis.LATITUDE else (3, 180)
+    if len(digits := _packed_digits(match)) > width:
+        if len(digits) - width not in (2, 4) or int(digits[:width]) > limit:
+            raise ParseError(_missing_zero())
+        cuts = [0, *range(width, len(digits), 2), None]
+        parts = [parts[0][start:end] for start, end in zip(cuts, cuts[1:])]
     degrees, minutes, seconds = (*map(float, parts), 0, 0)[:3]
     if minutes >= 60 or seconds >= 60:
         raise ParseError(tr("minutes and seconds must be below 60"))

@@ -132,6 +132,11 @@ def _gaps_as_holes(rings: Paths, areas: Array) -> Paths:
     shells = rings.roles == Role.SHELL
     enclosed = rings.per_owner(np.maximum(areas, 0) * shells)[rings.owners]
     gaps = shells & (enclosed > 0) & (areas < -1e-9 * enclosed)
+    # One that no other shell surrounds is a loop of a figure of eight.
+    low, high = (f.reduceat(rings.table[:2], rings.firsts, 1) for f in (np.minimum, np.maximum))
+    for gap in np.flatnonzero(gaps):
+        around = ((low <= low[:, [gap]]) & (high >= high[:, [gap]])).all(axis=0)
+        gaps[gap] = (around & (areas > 0) & (rings.owners == rings.owners[gap])).any()
     roles = np.where(gaps, Role.HOLE, rings.roles)
     # Such a polygon is invalid, so which shell has which hole is left to its repair.
     ranks = roles * (rings.per_owner(gaps) > 0)[rings.owners]

@@ -11,7 +11,7 @@ import numpy as np
 from qgis.core import QgsFeature, QgsProcessingException
 
 from ..bridge.compat import is_null
-from ..bridge.frame import Frame
+from ..bridge.frame import POLE_TOLERANCE, Frame
 from ..core.elementary import Array
 from ..core.errors import RejectedError
 from ..core.parsing import (
@@ -45,10 +45,15 @@ class CoordinateReader:
         """Return a row of coordinates for each feature. Rejects those with a bad cell."""
         rows, causes = [], {}
         for position, feature in enumerate(features):
-            row, errors = [], []
+            row = []
+            errors: list[tuple[Any, ParseError]] = []
             for index, axis in zip(self._indexes, cycle((Axis.LONGITUDE, Axis.LATITUDE))):
                 try:
                     row.append(self._parse(feature.attribute(index), axis))
+                except LatitudeRangeError as error:
+                    row.append(error.degrees)
+                    if abs(error.degrees) > 90 + POLE_TOLERANCE:
+                        errors.append((index, error))
                 except ParseError as error:
                     errors.append((index, error))
             rows.append(row)
@@ -61,7 +66,7 @@ class CoordinateReader:
 
     def advise(self) -> list[QgsFeature]:
         """Point to the likely mistake if most rows had a latitude out of range."""
-        if self._beyond_pole and 2 * self._beyond_pole >= self._run.input.featureCount():
+        if self._beyond_pole and 2 * self._beyond_pole >= self._run.feature_count:
             self._run.remark(
                 tr(
                     "Most latitudes are out of range. The X and Y columns may be swapped "

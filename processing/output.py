@@ -54,7 +54,7 @@ class Output:
             fields.append(_with_free_name(field, fields))
         self._width = len(fields)
         self._wkb_type = run.input.wkbType() if job.wkb_type is None else job.wkb_type
-        crs = run.input.sourceCrs() if job.crs is None else job.crs
+        crs = run.source_crs("INPUT") if job.crs is None else job.crs
         self._target = Destination(run)
         self._target.refuse_to_change_inputs()
         self._rows_before = self._target.rows_kept()

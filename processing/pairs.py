@@ -166,7 +166,7 @@ class Pairing:
         except CrsError as error:
             raise CrsError(f"{self.source.sourceName()}: {error}") from error
         transfer = Transfer(frame, self._frame, run.context.transformContext())
-        if transfer.shift:
+        if transfer.shifts_datum:
             run.remark(tr("The targets are on another datum, and were transformed to the input's."))
         names = Ids(run, "TARGET_FIELD", self.source)
         self.id_field = names.field("target_id")

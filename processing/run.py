@@ -25,7 +25,7 @@ from qgis.core import (
 )
 
 from ..bridge.compat import is_null
-from ..bridge.crs import CrsError, describe
+from ..bridge.crs import CrsError, describe, layer_crs
 from ..bridge.drawing import Pen
 from ..bridge.frame import Frame, frame_of
 from ..core.blocks import checkpoint
@@ -106,10 +106,8 @@ class Run:
     def source_crs(self, name: str) -> QgsCoordinateReferenceSystem:
         """Return the CRS of a source."""
         crs = self.source(name).sourceCrs()
-        # QGIS takes a layer of collections for a table, and does not ask its file for a CRS.
-        if not crs.isValid() and (layer := self.layer(name)) and not layer.isSpatial():
-            return layer.dataProvider().crs()
-        return crs
+        layer = None if crs.isValid() else self.layer(name)
+        return crs if layer is None else layer_crs(layer)
 
     @cached_property
     def feature_count(self) -> int:

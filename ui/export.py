@@ -35,7 +35,7 @@ def to_layer(sketch: Sketch, map_frame: Frame, ellipsoid: str, label: str) -> Qg
     for frame in (map_frame, sketch.frame):
         with suppress(RejectedError):
             return _layer(sketch, frame, ellipsoid, label)
-    return _layer(sketch, frame_of(sketch.frame.definition.base()), ellipsoid, label)
+    return _layer(sketch, frame_of(sketch.frame.definition.tied_base()), ellipsoid, label)
 
 
 def _measures(sketch: Sketch) -> dict[str, float]:
@@ -64,7 +64,7 @@ def _layer(sketch: Sketch, frame: Frame, ellipsoid: str, label: str) -> QgsVecto
     for name, value in attributes.items():
         fields.append(make_field(name, type(value)))
     layer = QgsMemoryProviderUtils.createMemoryLayer(
-        tr("Geodesic measurement"), fields, geometry.wkbType(), frame.definition.crs
+        tr("Geodesic measurement"), fields, geometry.wkbType(), frame.definition.given
     )
     feature = QgsFeature(fields)
     feature.setAttributes(list(attributes.values()))

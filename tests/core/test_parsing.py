@@ -101,3 +101,42 @@ def test_any_text_gives_a_place_or_a_parse_error():
             continue
     assert len(places) > 50
     assert (abs(np.array(places)) <= (360, 90)).all()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "334600N 25500E",
+        "334600N 12500E",
+        "402646N 795856W",
+        "4026N 7958W",
+        "53000N 0025500E",
+        "530N 00255E",
+        "4850N 130E",
+        "N3346.5 E255.5",
+        "25500E 334600N",
+    ],
+)
+def test_packed_coordinates_without_their_leading_zero_are_refused(text):
+    with pytest.raises(ParseError, match="leading zero"):
+        parse_point(text)
+
+
+@pytest.mark.parametrize(
+    "text, place",
+    [
+        ("334600N 0025500E", (2 + 55 / 60, 33 + 46 / 60)),
+        ("5230N 020W", (-20, 52.5)),
+        ("5N 120E", (120, 5)),
+        ("45N 7E", (7, 45)),
+        ("4026.5N 07958.5W", (-79.975, 40 + 26.5 / 60)),
+    ],
+)
+def test_packed_and_plain_coordinates_with_letters(text, place):
+    assert parse_point(text) == pytest.approx(place)
+
+
+@pytest.mark.parametrize("text", ["25500E", "795856W", "7958W"])
+def test_a_packed_longitude_alone_needs_its_zero_too(text):
+    with pytest.raises(ParseError, match="leading zero"):
+        parse_angle(text, Axis.LONGITUDE)

@@ -1,8 +1,15 @@
 import numpy as np
 import pytest
 import reference
-from qgis.core import QgsProcessingException, QgsProject
-from toolbox import layer, line, reprojected, run, vertices
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsDatumTransform,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProject,
+)
+from toolbox import crs, layer, line, point, reprojected, run, vertices
 
 MARS = (3396190.0, 1 / 169.894447223612)
 CLARKE_IGN = (6378249.2, 1 / 293.466021293627)
@@ -118,3 +125,66 @@ def test_a_vertex_off_the_map_fails_its_feature_alone():
     )
     assert result["geo_length"] == pytest.approx([None, 1])
     assert "off the globe" in result.warnings
+
+
+SEVEN = "+ellps=bessel +towgs84=598.1,73.7,418.2,0.202,0.045,-2.455,6.7"
+
+
+def gaps_both_ways(first, second):
+    return [
+        run("distance", a, TARGET=b)["distance"][0] for a, b in ((first, second), (second, first))
+    ]
+
+
+@pytest.mark.parametrize(
+    "name, other",
+    [
+        (f"+proj=longlat {SEVEN}", "EPSG:4326"),
+        (f"+proj=tmerc +lon_0=9 +x_0=3500000 {SEVEN}", "EPSG:32632"),
+        (f"+proj=longlat {SEVEN}", "+proj=longlat +ellps=bessel +towgs84=500,70,400"),
+        ("EPSG:31467", "EPSG:3857"),
+    ],
+)
+def test_one_place_on_two_datums_is_no_distance(name, other):
+    here = reprojected(point(9.5, 49.6), name)
+    layers = layer(here, in_crs=name), layer(reprojected(here, other, name), in_crs=other)
+    assert gaps_both_ways(*layers) == pytest.approx([0, 0], abs=0.01)
+
+
+def test_a_target_that_the_input_s_map_cannot_show_is_still_shifted():
+    name = f"+proj=ortho +lat_0=50 +lon_0=9 {SEVEN}"
+    target = reprojected(point(-160, -30), "EPSG:4326", f"+proj=longlat {SEVEN}")
+    got = run("distance", layer(point(0, 0), in_crs=name), TARGET=layer(target))["distance"]
+    assert got == pytest.approx(reference.inverse(9, 50, -160, -30, BESSEL).distance, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "name, place", [("EPSG:4230", (2, 45)), ("EPSG:23031", (2, 45)), ("EPSG:4267", (-90, 35))]
+)
+def test_the_project_s_choice_of_transformation_holds(qgis_new_project, name, place):
+    here, pair = reprojected(point(*place), name), (crs(name), crs("EPSG:4326"))
+    operations = [o.proj for o in QgsDatumTransform.operations(*pair) if o.isAvailable]
+    for operation in operations[:6]:
+        context = QgsCoordinateTransformContext()
+        context.addCoordinateOperation(*pair, operation)
+        QgsProject.instance().setTransformContext(context)
+        there = QgsGeometry(here)
+        there.transform(QgsCoordinateTransform(*pair, context))
+        gaps = gaps_both_ways(layer(here, in_crs=name), layer(there))
+        assert gaps == pytest.approx([0, 0], abs=0.01)
+    assert len(operations) > 1
+
+
+@pytest.mark.parametrize(
+    "typed, plain",
+    [
+        ("robin +lon_0=150E", "robin +lon_0=150"),
+        ("eqc +lon_0=17d30W", "eqc +lon_0=-17.5"),
+        ("laea +lat_0=52N +lon_0=10d30'0\"E", "laea +lat_0=52 +lon_0=10.5"),
+    ],
+)
+def test_angles_in_proj_s_own_syntax(typed, plain):
+    typed, plain = (f"+proj={name} +datum=WGS84" for name in (typed, plain))
+    route = reprojected(line("150 10, 175 20, -40 30, -20 40"), plain)
+    got, want = (run("densify", layer(route, in_crs=name)).geometry for name in (typed, plain))
+    assert vertices(got) == pytest.approx(vertices(want))

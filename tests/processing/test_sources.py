@@ -21,6 +21,8 @@ def test_a_geojson_file_that_is_one_collection(tmp_path):
     path = tmp_path / "collection.geojson"
     path.write_text(json.dumps({"type": "GeometryCollection", "geometries": shapes}))
     assert run("length", str(path))["geo_length"] == pytest.approx([GEOD.inv(0, 0, 1, 1)[2]])
+    buffered = run("buffer", str(path), OUTPUT=str(tmp_path / "a.gpkg"))
+    assert (buffered.failed, buffered.layer.crs().authid()) == (0, "EPSG:4326")
 
 
 @pytest.mark.parametrize("in_collection", [False, True])
