@@ -28,7 +28,7 @@ class GeodesicToolsPlugin:
         registry, provider = QgsApplication.processingRegistry(), GeodesicProvider()
         if registry.addProvider(provider):
             self._undo.callback(registry.removeProvider, provider)
-        self._undo.callback(expressions.unregister, expressions.register())
+        self._undo.callback(expressions.switch_off, expressions.switch_on())
 
     def initGui(self) -> None:
         """Add everything."""
@@ -38,6 +38,6 @@ class GeodesicToolsPlugin:
         self._undo.callback(MeasureDock(self._iface).remove)
 
     def unload(self) -> None:
-        """Remove everything."""
+        """Remove everything that can be removed without a crash."""
         self._undo.close()
         self._has_processing = False

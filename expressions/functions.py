@@ -1,40 +1,25 @@
-"""The ``geodesic_*`` functions of QGIS's expressions."""
+"""What each expression function takes, computes and says of itself."""
 
 from __future__ import annotations
 
-import html
-import math
-from collections import deque
 from collections.abc import Callable
-from contextvars import Context
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsExpression,
-    QgsExpressionContext,
-    QgsExpressionFunction,
-    QgsGeometry,
-)
+from qgis.core import QgsGeometry
 
-from .bridge import wkb
-from .bridge.crs import CrsError
-from .bridge.drawing import Pen, draw
-from .bridge.frame import Frame, frame_of
-from .bridge.measures import areas_and_perimeters, lengths_and_azimuths
-from .bridge.shapes import Shapes
-from .core import Geodesic, solve_direct, solve_inverse
-from .core.errors import RejectedError
-from .core.geodesic import headings
-from .core.parsing import as_number
-from .core.text import tr
+from ..bridge import wkb
+from ..bridge.drawing import Pen, draw
+from ..bridge.measures import areas_and_perimeters, lengths_and_azimuths
+from ..bridge.shapes import Shapes
+from ..core import Geodesic, solve_direct, solve_inverse
+from ..core.geodesic import headings
+from ..core.text import tr
 
-_NUMBERS = ("distance", "azimuth", "max_length")
 
-# Render threads share this; a deque's append and copy are atomic.
-_frames: deque[tuple[Any, Frame]] = deque(maxlen=16)
+class ArgumentError(ValueError):
+    """A function cannot work with what it was given. The message says why."""
 
 
 class Signature(NamedTuple):
@@ -119,94 +104,6 @@ def signatures() -> list[Signature]:
     ]
 
 
-def register() -> list[QgsExpressionFunction]:
-    """Add the functions. QGIS does not own them, so the caller must keep them."""
-    functions = [_Function(signature) for signature in signatures()]
-    return [function for function in functions if QgsExpression.registerFunction(function)]
-
-
-def unregister(functions: list[QgsExpressionFunction]) -> None:
-    """Remove the functions that ``register`` returned."""
-    for function in functions:
-        QgsExpression.unregisterFunction(function.name())
-    _frames.clear()
-
-
-class _ArgumentError(ValueError):
-    pass
-
-
-class _Function(QgsExpressionFunction):
-    def __init__(self, signature: Signature) -> None:
-        parameters = [QgsExpressionFunction.Parameter(name) for name in signature.arguments]
-        # With a default that is not NULL, QGIS itself turns any NULL argument into NULL.
-        parameters.append(QgsExpressionFunction.Parameter("crs", True, ""))
-        super().__init__(signature.name, parameters, tr("Geodesic"), _help(signature))
-        self._signature = signature
-
-    def func(
-        self, values: list, context: QgsExpressionContext | None, parent: QgsExpression, node: Any
-    ) -> Any:
-        *arguments, crs = values
-        if any(isinstance(value, QgsGeometry) and value.isEmpty() for value in arguments):
-            return None
-        try:
-            frame = _frame(crs, context)
-            named = zip(self._signature.arguments, arguments)
-            # Inside one of our algorithms, its canceling and batching must not reach in here.
-            result = Context().run(
-                lambda: self._signature.compute(*(_read(frame, *a) for a in named))
-            )
-        except (_ArgumentError, CrsError, RejectedError) as error:
-            parent.setEvalErrorString(f"{self.name()}: {error}")
-            return None
-        if isinstance(result, QgsGeometry):
-            return result
-        return None if math.isnan(result) else float(result)
-
-    def usesGeometry(self, node: Any) -> bool:
-        return False
-
-    def referencedColumns(self, node: Any) -> set[str]:
-        return set()
-
-
-def _frame(given: Any, context: QgsExpressionContext | None) -> Frame:
-    key = given
-    if isinstance(given, str) and not given:
-        key = context.variable("_layer_crs") if context else None
-        if not isinstance(key, QgsCoordinateReferenceSystem):
-            raise _ArgumentError(
-                tr("there is no layer to take a CRS from. Add one, like 'EPSG:4326', as crs.")
-            )
-    for known, frame in _frames.copy():
-        if type(known) is type(key) and known == key:
-            return frame
-    crs = QgsCoordinateReferenceSystem(
-        key if isinstance(key, QgsCoordinateReferenceSystem) else str(key)
-    )
-    if key is given and not crs.isValid():
-        raise _ArgumentError(tr("“{crs}” is not a known CRS, like 'EPSG:4326'.").format(crs=given))
-    frame = frame_of(crs)
-    _frames.append((key, frame))
-    return frame
-
-
-def _read(frame: Frame, name: str, value: Any) -> Shapes | float:
-    if name in _NUMBERS:
-        number = as_number(value)
-        if number is None:
-            raise _ArgumentError(
-                tr("{name} must be a number, not “{value}”.").format(name=name, value=value)
-            )
-        return number
-    if not isinstance(value, QgsGeometry):
-        raise _ArgumentError(
-            tr("{name} must be a geometry, not “{value}”.").format(name=name, value=value)
-        )
-    return Shapes.read(frame, [wkb.encode(value)])
-
-
 def _place(shapes: Shapes) -> list[float]:
     return shapes.single_points().paths.table[:2, 0].tolist()
 
@@ -225,35 +122,5 @@ def _destination(start: Shapes, distance: float, azimuth: float) -> QgsGeometry:
 
 def _densify(shapes: Shapes, max_length: float) -> QgsGeometry:
     if max_length <= 0:
-        raise _ArgumentError(tr("max_length must be above 0 metres."))
+        raise ArgumentError(tr("max_length must be above 0 metres."))
     return draw(shapes, Pen(max_length))[0]
-
-
-def _help(signature: Signature) -> str:
-    """Lay out a function's help like that of QGIS's own."""
-    arguments = ", ".join(f'<span class="argument">{name}</span>' for name in signature.arguments)
-    meanings = {
-        "a": tr("the first point"),
-        "b": tr("the second point"),
-        "point": tr("the point to start from"),
-        "geometry": tr("a geometry, in the layer's CRS or in crs"),
-        "distance": tr("metres; a negative distance goes backwards"),
-        "azimuth": tr("degrees clockwise from north"),
-        "max_length": tr("metres"),
-        "crs": tr("the geometry's CRS, which gives the ellipsoid; by default the layer's"),
-    }
-    rows = "".join(
-        f'<tr><td class="argument">{name}</td><td>{html.escape(meanings[name])}</td></tr>'
-        for name in (*signature.arguments, "crs")
-    )
-    return (
-        f"<h3>{tr('function')} {signature.name}</h3>"
-        f'<div class="description"><p>{html.escape(signature.summary)}</p></div>'
-        f'<h4>{tr("Syntax")}</h4><div class="syntax"><code>'
-        f'<span class="functionname">{signature.name}</span>({arguments}'
-        f'[, <span class="argument">crs</span>])</code></div>'
-        f'<h4>{tr("Arguments")}</h4><div class="arguments"><table>{rows}</table></div>'
-        f'<h4>{tr("Example")}</h4><div class="examples"><ul><li>'
-        f"<code>{html.escape(signature.example)}</code> → <code>{signature.result}</code>"
-        "</li></ul></div>"
-    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from functools import cache
 from typing import Any
 
 from qgis.core import (
@@ -13,6 +14,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFeatureSink,
+    QgsProcessingProvider,
 )
 from qgis.PyQt.QtCore import QFileInfo
 from qgis.PyQt.QtGui import QIcon
@@ -77,6 +79,9 @@ class GeodesicAlgorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         """Define the parameters and outputs."""
+        # This copy may be in a dialog, a model or a task long after its provider is deleted.
+        if (provider := self.provider()) is not None:
+            self.setProvider(_lasting_twin(provider.__class__))
         sink = QgsProcessingParameterFeatureSink("OUTPUT", *self.output())
         for parameter in (*self.inputs(), define.ellipsoid(), sink):
             self.addParameter(parameter)
@@ -120,3 +125,9 @@ class GeodesicAlgorithm(QgsProcessingAlgorithm):
                 output.release()
         run.report_failures()
         return {"OUTPUT": output.destination if output else None, "FAILED": run.failed}
+
+
+@cache
+def _lasting_twin(kind: type) -> QgsProcessingProvider:
+    """Return a provider that is never registered, and so lasts as long as any algorithm."""
+    return kind()

@@ -47,7 +47,7 @@ def pytest_addoption(parser):
 
 def pytest_collection_finish(session):
     if session.config.getoption("int32"):
-        for layer in ("core", "bridge", "processing", "ui"):
+        for layer in ("core", "bridge", "processing", "ui", "expressions"):
             package = importlib.import_module(f"geodesic_tools.{layer}")
             for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
                 module = importlib.import_module(found.name)

@@ -13,7 +13,7 @@ LAYERS = {
     "bridge": {"core", "bridge", "numpy", "qgis.core", "qgis.PyQt"},
     "processing": {"core", "bridge", "processing", "numpy", "qgis.core", "qgis.PyQt"},
     "ui": {"core", "bridge", "ui", "numpy", "qgis.core", "qgis.gui", "qgis.PyQt"},
-    "expressions.py": {"core", "bridge", "numpy", "qgis.core"},
+    "expressions": {"core", "bridge", "expressions", "numpy", "qgis.core", "qgis.PyQt"},
     "plugin.py": {"expressions", "processing", "ui", "qgis.core"},
     "__init__.py": {"plugin"},
 }

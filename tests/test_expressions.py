@@ -7,12 +7,14 @@ from qgis.core import (
     QgsMapRendererParallelJob,
     QgsMapSettings,
     QgsPalLayerSettings,
+    QgsProject,
     QgsRectangle,
+    QgsRelation,
     QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtCore import QEventLoop, QSize
 from reference import GEOD
-from toolbox import layer, line, polygon, reprojected
+from toolbox import layer, line, point, polygon, reprojected
 
 from geodesic_tools.bridge.compat import is_null, make_field
 from geodesic_tools.expressions import signatures
@@ -159,3 +161,56 @@ def test_labels_and_geometry_generators_on_render_threads():
     )
     results = job.takeLabelingResults()
     assert {label.labelText for label in results.labelsWithinRect(settings.extent())} == {"5555172"}
+
+
+SQUARE, SQUARE_AREA = polygon("0 0, 1 0, 1 1, 0 1"), 12308778361.469
+
+
+@pytest.fixture
+def two_layers(qgis_new_project):
+    """A point in Web Mercator, in a square in degrees. Their fields and ids are the same."""
+    first = layer(reprojected(point(0.5, 0.5), "EPSG:3857"), in_crs="EPSG:3857", key=[1])
+    second = layer(None, SQUARE, key=[1, 1])
+    first.setName("a")
+    second.setName("b")
+    return QgsProject.instance().addMapLayers([first, second])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "aggregate('b', 'sum', geodesic_area($geometry))",
+        "aggregate('b', 'sum', geodesic_area($geometry, 'EPSG:4326'))",
+        f"aggregate('b', 'count', key, geodesic_area($geometry) > 1e9) * {SQUARE_AREA}",
+        "overlay_intersects('b', geodesic_area($geometry))[0]",
+        "overlay_nearest('b', geodesic_area($geometry), cache:=true)[0]",
+        "relation_aggregate('a to b', 'sum', geodesic_area($geometry))",
+    ],
+)
+def test_another_layer_s_features_are_measured_in_their_own_crs(two_layers, text):
+    first, second = two_layers
+    second.addExpressionField("1", make_field("child's own"))
+    relation = QgsRelation()
+    relation.setId("a to b")
+    relation.setName("a to b")
+    relation.setReferencedLayer(first.id())
+    relation.setReferencingLayer(second.id())
+    relation.addFieldPair("key", "key")
+    QgsProject.instance().relationManager().addRelation(relation)
+    assert evaluate(text, first) == (pytest.approx(SQUARE_AREA, rel=1e-11), "")
+
+
+def test_an_aggregate_that_mixes_two_crss_asks_for_one(two_layers):
+    mixed = "geodesic_distance(centroid($geometry), geometry(@parent))"
+    value, error = evaluate(f"aggregate('b', 'max', {mixed})", two_layers[0])
+    assert value is None
+    assert not error or "crs" in error
+
+
+def test_an_aggregate_of_the_layer_itself_and_of_its_parent(two_layers):
+    first, second = two_layers
+    assert evaluate("sum(geodesic_area($geometry))", second)[0] == pytest.approx(SQUARE_AREA)
+    parent = "geodesic_distance(geometry(@parent), make_point(0, 0))"
+    assert evaluate(f"aggregate('b', 'max', {parent})", first)[0] == pytest.approx(
+        GEOD.inv(0, 0, 0.5, 0.5)[2]
+    )

@@ -1,0 +1,60 @@
+"""One call of a function: its arguments in, and its result or its error out."""
+
+from __future__ import annotations
+
+import math
+from contextvars import Context
+from typing import Any
+
+from qgis.core import QgsExpression, QgsExpressionContext, QgsGeometry
+
+from ..bridge import wkb
+from ..bridge.crs import CrsError
+from ..bridge.frame import Frame
+from ..bridge.shapes import Shapes
+from ..core.errors import RejectedError
+from ..core.parsing import as_number
+from ..core.text import tr
+from .frames import frame_for
+from .functions import ArgumentError, Signature
+
+_NUMBERS = ("distance", "azimuth", "max_length")
+
+
+def call(
+    signature: Signature,
+    values: list,
+    context: QgsExpressionContext | None,
+    parent: QgsExpression,
+    node: Any,
+) -> Any:
+    """Evaluate a function for QGIS."""
+    *arguments, crs = values
+    if any(isinstance(value, QgsGeometry) and value.isEmpty() for value in arguments):
+        return None
+    try:
+        frame = frame_for(crs, context, parent, node)
+        named = zip(signature.arguments, arguments)
+        # Inside one of our algorithms, its canceling and batching must not reach in here.
+        result = Context().run(lambda: signature.compute(*(_read(frame, *a) for a in named)))
+    except (ArgumentError, CrsError, RejectedError) as error:
+        parent.setEvalErrorString(f"{signature.name}: {error}")
+        return None
+    if isinstance(result, QgsGeometry):
+        return result
+    return None if math.isnan(result) else float(result)
+
+
+def _read(frame: Frame, name: str, value: Any) -> Shapes | float:
+    if name in _NUMBERS:
+        number = as_number(value)
+        if number is None:
+            raise ArgumentError(
+                tr("{name} must be a number, not “{value}”.").format(name=name, value=value)
+            )
+        return number
+    if not isinstance(value, QgsGeometry):
+        raise ArgumentError(
+            tr("{name} must be a geometry, not “{value}”.").format(name=name, value=value)
+        )
+    return Shapes.read(frame, [wkb.encode(value)])

@@ -1,0 +1,144 @@
+"""The CRS that the geometries of a call are in.
+
+It is usually that of the context's layer. But ``aggregate`` and ``relation_aggregate`` put
+another layer's features in that context, and ``overlay_*`` reprojects the features of its
+context's layer. Neither leaves word of it, so such a feature is traced back to its layer.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from contextlib import suppress
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsExpression,
+    QgsExpressionContext,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsGeometry,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+
+from ..bridge.compat import is_null
+from ..bridge.crs import layer_crs
+from ..bridge.frame import Frame, frame_of
+from ..core.text import tr
+from .functions import ArgumentError
+
+_OVERLAY_SCOPES = 3  # global, project and layer
+
+# Render threads share this; a deque's append and copy are atomic.
+_frames: deque[tuple[Any, Frame]] = deque(maxlen=16)
+
+
+def frame_for(
+    given: Any, context: QgsExpressionContext | None, parent: QgsExpression, node: Any
+) -> Frame:
+    """Return the frame of the argument ``crs`` or, if that is empty, of the current feature."""
+    key = _implied_crs(context, parent, node) if type(given) is str and not given else given
+    for known, frame in _frames.copy():
+        if type(known) is type(key) and known == key:
+            return frame
+    crs = QgsCoordinateReferenceSystem(
+        key if isinstance(key, QgsCoordinateReferenceSystem) else str(key)
+    )
+    if key is given and not crs.isValid():
+        raise ArgumentError(tr("“{crs}” is not a known CRS, like 'EPSG:4326'.").format(crs=given))
+    frame = frame_of(crs)
+    _frames.append((key, frame))
+    return frame
+
+
+def _implied_crs(
+    context: QgsExpressionContext | None, parent: QgsExpression, node: Any
+) -> QgsCoordinateReferenceSystem:
+    declared = context.variable("_layer_crs") if context else None
+    if context is None or not isinstance(declared, QgsCoordinateReferenceSystem):
+        raise ArgumentError(
+            tr("there is no layer to take a CRS from. Add one, like 'EPSG:4326', as crs.")
+        )
+    key = f"geodesic:{parent.expression()}"
+    actual = context.cachedValue(key)
+    if actual is not False and is_null(actual):
+        actual = _traced_crs(context, declared)
+        # A feature with no geometry tells nothing of those that follow it.
+        if context.feature().hasGeometry():
+            context.setCachedValue(key, actual or False)
+    if not actual:
+        return declared
+    variables = node.referencedVariables()
+    if "parent" not in variables:
+        return actual
+    if node.needsGeometry() or variables & {"geometry", "feature"}:
+        raise ArgumentError(
+            tr(
+                "the two layers are in {first} and {second}. Bring the geometries into one CRS "
+                "with transform(), and give that as crs."
+            ).format(
+                first=declared.userFriendlyIdentifier(), second=actual.userFriendlyIdentifier()
+            )
+        )
+    return declared
+
+
+def _traced_crs(
+    context: QgsExpressionContext, declared: QgsCoordinateReferenceSystem
+) -> QgsCoordinateReferenceSystem | None:
+    """Return the CRS of the context's feature, if it proves to be another than declared."""
+    project, feature = QgsProject.instance(), context.feature()
+    if feature.geometry().isEmpty():
+        return None
+    own = project.mapLayer(str(context.variable("layer_id")))
+    own = own if isinstance(own, QgsVectorLayer) else None
+    if own is not None and not declared.isValid() and _could_hold(own, feature):
+        return layer_crs(own)
+    reprojected = context.scopeCount() == _OVERLAY_SCOPES and not _is_being_read(feature)
+    foreign = context.hasVariable("parent") or not (own is None or _could_hold(own, feature))
+    layers = project.mapLayers().values() if reprojected or foreign else ()
+    others = [x for x in layers if isinstance(x, QgsVectorLayer) and layer_crs(x) != declared]
+    if not others:
+        return None
+    extent = feature.geometry().boundingBox()
+    stored = QgsGeometry() if own is None else _stored(own, feature)
+    if _has_extent(stored, extent):
+        return None
+    for layer in others:
+        if foreign and _has_extent(_stored(layer, feature), extent):
+            return layer_crs(layer)
+    for crs in [layer.crs() for layer in others if reprojected]:
+        with suppress(QgsCsException):
+            moved = QgsGeometry(stored)
+            moved.transform(QgsCoordinateTransform(declared, crs, project))
+            if _has_extent(moved, extent):
+                return crs
+    return None
+
+
+def _is_being_read(feature: QgsFeature) -> bool:
+    """Tell a feature whose virtual fields are being worked out, perhaps far from its layer."""
+    fields, virtual = feature.fields(), QgsFields.FieldOrigin.OriginExpression
+    values = enumerate(feature.attributes())
+    return any(fields.fieldOrigin(i) == virtual and is_null(value) for i, value in values)
+
+
+def _could_hold(layer: QgsVectorLayer, feature: QgsFeature) -> bool:
+    names = feature.fields().names()
+    return layer.fields().names()[: len(names)] == names
+
+
+def _stored(layer: QgsVectorLayer, feature: QgsFeature) -> QgsGeometry:
+    """Return the geometry of a layer's own feature of the same id; null if it has none."""
+    request = QgsFeatureRequest(feature.id()).setNoAttributes()
+    found = layer.getFeatures(request) if _could_hold(layer, feature) else iter(())
+    return next(found, QgsFeature()).geometry()
+
+
+def _has_extent(geometry: QgsGeometry, extent: QgsRectangle) -> bool:
+    return not geometry.isEmpty() and geometry.boundingBox() == extent
