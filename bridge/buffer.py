@@ -13,15 +13,16 @@ from functools import partial
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ..core import gnomonic, offset, solve_inverse
-from ..core.circles import circles
+from ..core import solve_inverse
+from ..core.buffering import gnomonic, offset
+from ..core.buffering.circles import circles
+from ..core.buffering.outline import outline
 from ..core.elementary import Array
-from ..core.errors import RejectedError, blaming, caution, reject
-from ..core.interior import far_side_cause, fill_left, measure_rings, whole_globe
-from ..core.outline import outline
+from ..core.measure.errors import RejectedError, blaming, caution, reject
+from ..core.measure.interior import far_side_cause, fill_left, measure_rings, whole_globe
 from ..core.paths import Paths, Role
 from ..core.text import tr
-from . import overlay, wkb
+from . import geos, wkb
 from .drawing import Pen, draft
 from .frame import Frame
 from .mending import is_valid
@@ -61,7 +62,7 @@ def buffer(shapes: Shapes, distances: Array, max_deviation: float | None) -> lis
     # An edge that runs through a polygon's own inside is no boundary to shrink from.
     shrinking = np.unique(repaired[distances[repaired] < 0])
     if len(shrinking):
-        whole = {i: _attempt(i, partial(overlay.unite, regions[i])) for i in shrinking.tolist()}
+        whole = {i: _attempt(i, partial(geos.unite, regions[i])) for i in shrinking.tolist()}
         paths = Paths.merge([paths.take(~np.isin(paths.owners, shrinking)), _read(frame, whole)])
     results = [QgsGeometry()] * len(shapes)
     cuts = 180, 180 - frame.central_meridian, -frame.central_meridian
@@ -86,16 +87,16 @@ def _read(frame: Frame, polygons: dict[int, QgsGeometry]) -> Paths:
 def _combine(region: list[QgsGeometry], band: list[QgsGeometry], grow: bool) -> QgsGeometry:
     if grow and len(band) == 1 and not region:
         return band[0]
-    outer = overlay.unite(band)
+    outer = geos.unite(band)
     if grow:
-        return overlay.unite([*region, outer])
-    return overlay.subtract(overlay.unite(region), outer)
+        return geos.unite([*region, outer])
+    return geos.subtract(geos.unite(region), outer)
 
 
 def _attempt(owner: int, operation: Callable[[], QgsGeometry]) -> QgsGeometry:
     try:
         return operation()
-    except overlay.OverlayError as error:
+    except geos.OverlayError as error:
         cause = tr("GEOS could not put its buffer together ({error}). Try another MAX_DEVIATION.")
         raise RejectedError({owner: cause.format(error=error)}) from error
 
@@ -127,7 +128,7 @@ def _untangle(runs: Paths, curves: Paths) -> Paths:
     flat = curves.moved(*gnomonic.to_plane(*np.repeat(centres, curves.sizes, 1), *curves.table[:2]))
     tangles = wkb.write(replace(flat, owners=np.arange(len(flat))), np.full(len(flat), wkb.POLYGON))
     blobs = [
-        wkb.encode(_attempt(owner, partial(overlay.wound_region, tangle)))
+        wkb.encode(_attempt(owner, partial(geos.wound_region, tangle)))
         for owner, tangle in zip(runs.owners.tolist(), tangles)
     ]
     regions = wkb.read(blobs)[0]
@@ -152,7 +153,7 @@ def _draw_pieces(
         polygons = drawn.geometries
         invalid = [*drawn.invalid, *(i for i in drawn.unchecked if not is_valid(polygons[i]))]
         for i in invalid:
-            polygons[i] = _attempt(i, partial(overlay.filled, polygons[i]))
+            polygons[i] = _attempt(i, partial(geos.filled, polygons[i]))
     pieces: Pieces = [[] for _ in tolerances]
     for owner, polygon in zip(owners.tolist(), polygons):
         pieces[owner].append(polygon)

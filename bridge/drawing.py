@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ..core import seam
-from ..core.densify import densify
-from ..core.deviation import Focus, refine
 from ..core.elementary import Array, Real
-from ..core.errors import caution
+from ..core.mapping import seam
+from ..core.mapping.densify import densify
+from ..core.mapping.deviation import Focus, refine
+from ..core.mapping.stitch import on_frame
+from ..core.measure.errors import caution
 from ..core.paths import Paths
-from ..core.stitch import on_frame
 from ..core.text import tr
 from . import wkb
 from .frame import Frame

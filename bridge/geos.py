@@ -10,8 +10,8 @@ from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ..core.blocks import checkpoint
 from ..core.elementary import Array
+from ..core.mapping.winding import Winding, wind
 from ..core.paths import Role
-from ..core.winding import Winding, wind
 from . import wkb
 
 _AT_ONCE = 24

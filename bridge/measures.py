@@ -6,11 +6,17 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..core.drawn import drawn_heading, measure_drawn
 from ..core.edges import edge_lengths
 from ..core.elementary import Array, compass
 from ..core.geodesic import between
-from ..core.interior import Interior, enclosed_areas, jumps_seam, measure_rings, polygon_areas
+from ..core.measure.as_drawn import drawn_heading, measure_drawn
+from ..core.measure.interior import (
+    Interior,
+    enclosed_areas,
+    jumps_seam,
+    measure_rings,
+    polygon_areas,
+)
 from ..core.paths import Role
 from ..core.text import tr
 from .shapes import Shapes

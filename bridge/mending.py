@@ -9,15 +9,15 @@ import numpy as np
 from qgis.core import QgsGeometry
 
 from ..core.blocks import checkpoint
-from ..core.deviation import refine
 from ..core.edges import edge_lengths
 from ..core.elementary import TINY, Array
-from ..core.errors import RejectedError, blaming
-from ..core.interior import measure_rings
+from ..core.mapping.deviation import refine
+from ..core.mapping.seam import unclear_inside_cause
+from ..core.mapping.stitch import on_frame
+from ..core.measure.errors import RejectedError, blaming
+from ..core.measure.interior import measure_rings
 from ..core.paths import VALUES, Paths, Role
-from ..core.seam import unclear_inside_cause
-from ..core.stitch import on_frame
-from . import overlay, wkb
+from . import geos, wkb
 from .frame import Frame
 from .shapes import Shapes
 
@@ -66,7 +66,7 @@ def merge_overlaps(shapes: Shapes, invalid: list[int]) -> dict[int, QgsGeometry]
         try:
             with blaming(np.array([owner])):
                 region = _enclosed(frame, geometry)
-        except overlay.OverlayError as error:
+        except geos.OverlayError as error:
             raise RejectedError({owner: unclear_inside_cause()}) from error
         if region:
             merged[owner] = region
@@ -75,7 +75,7 @@ def merge_overlaps(shapes: Shapes, invalid: list[int]) -> dict[int, QgsGeometry]
 
 def _enclosed(frame: Frame, geometry: QgsGeometry) -> QgsGeometry | None:
     """Return what a geometry's rings go round, unless a map fills just that already, once."""
-    faces, winding = overlay.faces(geometry)
+    faces, winding = geos.faces(geometry)
     if not faces:
         return None
     areas = _true_areas(frame, wkb.read([wkb.encode(face) for face in faces])[0])
@@ -85,7 +85,7 @@ def _enclosed(frame: Frame, geometry: QgsGeometry) -> QgsGeometry | None:
         return None
     if not areas[winding.turns < 0].sum() <= negligible:
         raise RejectedError({0: unclear_inside_cause()})
-    region = overlay.unite([faces[i] for i in np.flatnonzero(inside)])
+    region = geos.unite([faces[i] for i in np.flatnonzero(inside)])
     (old, types), (new, _) = (wkb.read([wkb.encode(g)]) for g in (geometry, region))
     new = _with_values(new, old.take(old.is_ring))
     return next(wkb.write(Paths.merge([old.take(~old.is_ring), new]), types))

@@ -9,7 +9,7 @@ import numpy as np
 from qgis.core import QgsGeometry
 
 from ..core.elementary import Array
-from ..core.errors import reject
+from ..core.measure.errors import reject
 from ..core.paths import ADDED, SOURCE, Paths, Role
 from ..core.text import tr
 from . import wkb

@@ -12,7 +12,7 @@ from qgis.core import QgsAbstractGeometry, QgsGeometry, QgsWkbTypes
 
 from ..core.blocks import checkpoint
 from ..core.elementary import Array
-from ..core.errors import RejectedError
+from ..core.measure.errors import RejectedError
 from ..core.paths import SOURCE, Paths, Role, offsets_of
 from ..core.text import tr
 

@@ -12,9 +12,9 @@ from ..bridge import wkb
 from ..bridge.crs import CrsError
 from ..bridge.frame import Frame
 from ..bridge.shapes import Shapes
-from ..core.errors import RejectedError
-from ..core.parsing import as_number
+from ..core.measure.errors import RejectedError
 from ..core.text import tr
+from ..core.text.parsing import as_number
 from .frames import frame_for
 from .functions import ArgumentError, Signature
 

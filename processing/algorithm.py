@@ -24,7 +24,8 @@ from ..bridge.crs import CrsError
 from ..core.blocks import CanceledError, cancelable
 from ..core.text import tr
 from . import parameters as define
-from .batches import Job, execute
+from .batches import execute
+from .job import Job
 from .output import Output
 from .run import Run
 

@@ -2,67 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsFeature,
     QgsFeatureRequest,
-    QgsField,
     QgsProcessingFeatureSource,
-    QgsWkbTypes,
 )
 
 from ..core.blocks import checkpoint
 from ..core.elementary import Array
-from ..core.errors import Caution, salvage
+from ..core.measure.errors import Caution, salvage
 from ..core.text import tr
-from .output import Output, Rows
+from .job import BATCH_VERTICES, Batch, Job, Rows
+from .output import Output
 from .run import ANY_VALIDITY, Run
 
 _BATCH_FEATURES = 2048
-_BATCH_VERTICES = 100_000
-
-
-class Batch(NamedTuple):
-    """Some features, and the WKB of their geometries; empty where there is none."""
-
-    features: list[QgsFeature]
-    blobs: list[bytes]
-
-    def take(self, indexes: Array) -> Batch:
-        """Select features by ascending index."""
-        if len(indexes) == len(self.features):
-            return self
-        rows = indexes.tolist()
-        return Batch([self.features[i] for i in rows], [self.blobs[i] for i in rows])
-
-
-@dataclass(frozen=True)
-class Job:
-    """What an algorithm asks of the loop."""
-
-    process: Callable[[Batch], Iterable[Rows]]
-    """Must raise any ``RejectedError`` when called, not while its rows are being read."""
-    fields: Sequence[QgsField] = ()
-    wkb_type: QgsWkbTypes.Type | None = None
-    """Of the output, if the geometry is replaced."""
-    crs: QgsCoordinateReferenceSystem | None = None
-    """Of the output, if the input is a table whose geometry is not read."""
-    one_to_many: bool = False
-    keys: Callable[[QgsFeature], list] | None = None
-    """Gives the leading ``fields`` of a feature's rows, in place of its own attributes."""
-    finish: Callable[[], Iterable[QgsFeature]] = tuple
-    """Is called last, and gives any features that were held back."""
-    batch_vertices: int = _BATCH_VERTICES
 
 
 def read_batches(
     source: QgsProcessingFeatureSource,
-    vertices: int = _BATCH_VERTICES,
+    vertices: int = BATCH_VERTICES,
     *,
     with_geometry: bool = True,
 ) -> Iterator[Batch]:
@@ -85,17 +46,18 @@ def read_batches(
 def execute(run: Run, job: Job, output: Output) -> None:
     """Do a job on the whole input."""
     total, done = max(run.feature_count, 1), 0
-    for batch in read_batches(run.input, job.batch_vertices, with_geometry=job.crs is None):
+    for batch in read_batches(run.input, job.batch_vertices, with_geometry=job.reads_geometry):
         for reached in _execute_batch(run, job, output, batch):
             run.feedback.setProgress(100 * (done + reached) / total)
         done += len(batch.features)
-    output.add(list(job.finish()))
+    output.add(list(job.held_back()))
+    job.advise()
     run.feedback.setProgress(100)
 
 
 def _execute_batch(run: Run, job: Job, output: Output, batch: Batch) -> Iterator[int]:
     """Write a batch's rows in the input's order, yielding how many features are done."""
-    usable = np.array([job.crs is not None or bool(blob) for blob in batch.blobs])
+    usable = np.array([bool(blob) or not job.reads_geometry for blob in batch.blobs])
     passed_on = np.flatnonzero(~usable).tolist()
 
     def report(index: int, cause: str) -> None:

@@ -13,8 +13,9 @@ from qgis.core import QgsFeature, QgsProcessingException
 from ..bridge.compat import is_null
 from ..bridge.frame import POLE_TOLERANCE, Frame
 from ..core.elementary import Array
-from ..core.errors import RejectedError
-from ..core.parsing import (
+from ..core.measure.errors import RejectedError
+from ..core.text import shorten, tr
+from ..core.text.parsing import (
     Axis,
     LatitudeRangeError,
     ParseError,
@@ -22,7 +23,6 @@ from ..core.parsing import (
     parse_angle,
     parse_number,
 )
-from ..core.text import shorten, tr
 from .run import Run
 
 
@@ -64,7 +64,7 @@ class CoordinateReader:
             raise RejectedError(causes)
         return np.array(rows, dtype=float)
 
-    def advise(self) -> list[QgsFeature]:
+    def advise(self) -> None:
         """Point to the likely mistake if most rows had a latitude out of range."""
         if self._beyond_pole and 2 * self._beyond_pole >= self._run.feature_count:
             self._run.remark(
@@ -73,7 +73,6 @@ class CoordinateReader:
                     "(X is longitude), or the coordinates may be in another CRS."
                 )
             )
-        return []
 
     def _parse(self, cell: Any, axis: Axis) -> float:
         if type(cell) in (int, float) and math.isfinite(cell):

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from itertools import count, islice
-from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from qgis.core import (
@@ -21,25 +20,9 @@ from qgis.core import (
 from ..core.blocks import blocks
 from ..core.elementary import Array
 from ..core.text import tr
+from .job import Job, Rows
 from .run import Run
 from .sinks import Destination
-
-if TYPE_CHECKING:
-    from .batches import Job
-
-
-class Rows(NamedTuple):
-    """Output rows. NaN in a column of floats is NULL."""
-
-    owners: Array
-    """The feature of the batch that each row comes from, ascending."""
-    columns: Sequence[Array] = ()
-    geometries: Iterable[QgsGeometry] | None = None
-
-    @classmethod
-    def each(cls, size: int, *columns: Array, geometries: Any = None) -> list[Rows]:
-        """Return one row for each feature of a batch."""
-        return [cls(np.arange(size), columns, geometries)]
 
 
 class Output:
@@ -100,7 +83,7 @@ class Output:
             fits = family in (geometry.type(), QgsWkbTypes.GeometryType.UnknownGeometry)
             if fits and QgsWkbTypes.isMultiType(self._wkb_type):
                 geometry.convertToMultiType()
-            result.setGeometry(geometry if fits and self._job.crs is None else QgsGeometry())
+            result.setGeometry(geometry if fits and self._job.reads_geometry else QgsGeometry())
         return result
 
     def add(self, features: list[QgsFeature]) -> None:

@@ -18,12 +18,13 @@ from ..bridge.frame import Frame, frame_of
 from ..bridge.shapes import Shapes
 from ..core.blocks import blocks, checkpoint, expand
 from ..core.elementary import Array
-from ..core.errors import reject, salvage
 from ..core.geodesic import between
-from ..core.nearest import NeighbourIndex, rank_within
+from ..core.measure.errors import reject, salvage
 from ..core.paths import ADDED, SOURCE, Paths, offsets_of
+from ..core.proximity.nearest import NeighbourIndex, rank_within
 from ..core.text import tr
-from .batches import Batch, read_batches
+from .batches import read_batches
+from .job import Batch
 from .run import Run
 
 MAX_PAIRS = 200_000_000
@@ -80,7 +81,7 @@ class Pairing:
             for rows in blocks(len(owners), _PAIRS_AT_ONCE):
                 yield owners[rows], targets[rows]
 
-    def advise(self) -> list[QgsFeature]:
+    def advise(self) -> None:
         """Say why there may be no pairs, if there were none."""
         if not self._paired:
             self._run.remark(
@@ -89,7 +90,6 @@ class Pairing:
                     "the maximum distance, which has a unit of its own."
                 )
             )
-        return []
 
     def _choose(self, features: list[QgsFeature], points: Paths) -> Iterator[tuple[Array, Array]]:
         """Apply all the rules, with the index if there is one."""

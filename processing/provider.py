@@ -7,15 +7,15 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..bridge.assets import icon_path
 from ..core.text import tr
-from .area import Area
-from .buffer import Buffer
-from .densify import Densify
-from .destination import Destination
-from .distance import Distance
-from .length import Length
-from .pointsalong import PointsAlong
-from .splitantimeridian import SplitAntimeridian
-from .xytoline import XyToLine
+from .algorithms.area import Area
+from .algorithms.buffer import Buffer
+from .algorithms.densify import Densify
+from .algorithms.destination import Destination
+from .algorithms.distance import Distance
+from .algorithms.length import Length
+from .algorithms.pointsalong import PointsAlong
+from .algorithms.splitantimeridian import SplitAntimeridian
+from .algorithms.xytoline import XyToLine
 
 ALGORITHMS = (
     Area,

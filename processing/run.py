@@ -30,10 +30,10 @@ from ..bridge.drawing import Pen
 from ..bridge.frame import Frame, frame_of
 from ..core.blocks import checkpoint
 from ..core.elementary import Array
-from ..core.errors import Caution, RejectedError
-from ..core.parsing import as_number
+from ..core.measure.errors import Caution, RejectedError
 from ..core.text import tr
-from ..core.units import Unit, distance_units
+from ..core.text.parsing import as_number
+from ..core.text.units import Unit, distance_units
 
 ANY_VALIDITY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 """Good polar and Pacific rings are invalid in the plane."""

@@ -4,20 +4,37 @@ import ast
 import enum
 import importlib
 import sys
+from graphlib import TopologicalSorter
+from pathlib import Path
 
 import pytest
 from environment import ROOT
 
-LAYERS = {
-    "core": {"core", "numpy"},
-    "bridge": {"core", "bridge", "numpy", "qgis.core", "qgis.PyQt"},
-    "processing": {"core", "bridge", "processing", "numpy", "qgis.core", "qgis.PyQt"},
-    "ui": {"core", "bridge", "ui", "numpy", "qgis.core", "qgis.gui", "qgis.PyQt"},
-    "expressions": {"core", "bridge", "expressions", "numpy", "qgis.core", "qgis.PyQt"},
-    "plugin.py": {"expressions", "processing", "ui", "qgis.core"},
-    "__init__.py": {"plugin"},
+QGIS = {"numpy", "qgis.core", "qgis.PyQt"}
+# Each folder may import the ones before it in its line, and what the line begins with.
+CORE = ["core", "core/text", "core/measure", "core/mapping", "core/buffering", "core/proximity"]
+LINES = [
+    ({"numpy"}, CORE),
+    ({*CORE, *QGIS}, ["bridge"]),
+    ({*CORE, *QGIS, "bridge"}, ["processing", "processing/algorithms", "processing/provider.py"]),
+    ({*CORE, *QGIS, "bridge"}, ["expressions"]),
+    ({*CORE, *QGIS, "bridge"}, ["ui/model"]),
+    ({*CORE, *QGIS, "bridge", "ui/model", "qgis.gui"}, ["ui/canvas", "ui/panel", "ui"]),
+    ({"expressions", "processing/provider.py", "ui", "qgis.core"}, ["plugin.py", "__init__.py"]),
+]
+ALLOWED = {
+    place: given | set(line[: i + 1]) for given, line in LINES for i, place in enumerate(line)
 }
-SOURCES = [path for name in LAYERS for path in ROOT.glob(name if ".py" in name else f"{name}/*.py")]
+# The public names of `core` are gathered from all of it.
+ALLOWED["core/__init__.py"] = set(CORE)
+NOT_SHIPPED = {"tests", "benchmarks", "scripts", "build", "dist"}
+SOURCES = [
+    path
+    for top in sorted(ROOT.glob("[!.]*"))
+    for path in ([top] if top.suffix == ".py" else top.rglob("*.py"))
+    if top.name not in NOT_SHIPPED
+]
+RELATIVE = {path.relative_to(ROOT) for path in SOURCES}
 NOT_ON_WINDOWS = {"fcntl", "grp", "posix", "pty", "pwd", "resource", "termios"}
 
 
@@ -28,21 +45,49 @@ def source(request):
     return path, ast.parse(request.param.read_text(encoding="utf-8"), feature_version=(3, 9))
 
 
-def imported(path, tree):
+def place_of(path):
+    name = path.as_posix()
+    return name if name in ALLOWED and name != "core/__init__.py" else path.parent.as_posix()
+
+
+def file_of(module):
+    package = module / "__init__.py"
+    return package if (ROOT / package).is_file() else module.with_suffix(".py")
+
+
+def own_imports(path, tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            module = Path(*path.parts[: -node.level], *(node.module or "").split("."))
+            for alias in node.names:
+                inner = file_of(module / alias.name)
+                yield inner if inner in RELATIVE else file_of(module)
+
+
+def other_imports(tree):
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.level:
-            target = node.module or node.names[0].name
-            yield (*path.parts[: -node.level], *target.split("."))[0] + " (ours)"
-        elif isinstance(node, ast.ImportFrom):
+        elif isinstance(node, ast.ImportFrom) and not node.level:
             yield ".".join(node.module.split(".")[: 1 + node.module.startswith("qgis")])
 
 
-def test_each_layer_imports_only_what_it_may(source):
-    standard = sys.stdlib_module_names - NOT_ON_WINDOWS
-    names = {name.removesuffix(" (ours)") for name in imported(*source) if name not in standard}
-    assert names <= LAYERS[source[0].parts[0]]
+def test_each_folder_imports_only_what_it_may(source):
+    path, tree = source
+    others = set(other_imports(tree)) - (sys.stdlib_module_names - NOT_ON_WINDOWS)
+    allowed = ALLOWED.get(path.as_posix()) or ALLOWED[place_of(path)]
+    assert others | set(map(place_of, own_imports(path, tree))) <= allowed
+
+
+def test_no_imports_run_in_a_circle():
+    trees = {path: ast.parse((ROOT / path).read_text(encoding="utf-8")) for path in RELATIVE}
+    graph = {path: set(own_imports(path, tree)) for path, tree in trees.items()}
+    assert set(TopologicalSorter(graph).static_order()) == RELATIVE
+
+
+def test_the_zip_holds_every_source_file(installed):
+    unpacked = installed.plugins / "geodesic_tools"
+    assert {path.relative_to(unpacked) for path in unpacked.rglob("*.py")} == RELATIVE
 
 
 def test_the_package_imports_nothing_until_qgis_asks_for_the_plugin():

@@ -8,7 +8,9 @@ from reference import GEOD
 
 def test_the_installed_zip_in_the_real_desktop(installed):
     start = installed.home / "start.py"
-    start.write_text(f"import sys; sys.path.append({str(ROOT / 'tests')!r}); import in_desktop")
+    start.write_text(
+        f"import sys; sys.path.append({str(ROOT / 'tests/helpers')!r}); import in_desktop"
+    )
     desktop = ["timeout", "300", "qgis", "--nologo", "--noversioncheck", "--code", start]
     environment = {**installed.environment, "LC_ALL": "C.UTF-8"}
     screen = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24"]

@@ -135,6 +135,12 @@ def test_pip_gives_the_solver_without_qgis(repository, tmp_path, way):
         subprocess.run([*pip, "wheel", *offline, "-w", tmp_path, repository], check=True)
         (source,) = tmp_path.glob("*.whl")
     subprocess.run([*pip, "install", *offline, "--target", tmp_path / "site", source], check=True)
+
+    def files(root):
+        found = (root / "core").rglob("*.*")
+        return {path.relative_to(root) for path in found if path.suffix != ".pyc"}
+
+    assert files(tmp_path / "site/geodesic_tools") == files(ROOT)
     script = (
         "import sys; sys.modules['qgis'] = None\n"
         "from geodesic_tools.core import solve_inverse\n"

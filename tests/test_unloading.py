@@ -11,9 +11,9 @@ METRES = 5555171.968536
 
 
 def seen(installed, scene):
-    tests = str(ROOT / "tests")
-    environment = {**installed.environment, "QT_QPA_PLATFORM": "offscreen", "PYTHONPATH": tests}
-    command = [sys.executable, f"{tests}/unloading.py", installed.plugins, scene]
+    helpers = str(ROOT / "tests/helpers")
+    environment = {**installed.environment, "QT_QPA_PLATFORM": "offscreen", "PYTHONPATH": helpers}
+    command = [sys.executable, f"{helpers}/unloading.py", installed.plugins, scene]
     printed = subprocess.check_output(command, env=environment, cwd=installed.home, timeout=200)
     return json.loads(printed.splitlines()[-1])
 

@@ -14,7 +14,7 @@ from ..bridge.assets import help_url, icon_path
 from ..core.text import tr
 
 if TYPE_CHECKING:
-    from .panel import Panel
+    from .panel.panel import Panel
 
 
 class MeasureDock(QgsDockWidget):
@@ -57,7 +57,7 @@ class MeasureDock(QgsDockWidget):
 
     def _built_panel(self) -> Panel:
         if self._panel is None:
-            from .panel import Panel
+            from .panel.panel import Panel
 
             self._panel = Panel(self._iface.mapCanvas(), self._measure)
             self.setWidget(self._panel)

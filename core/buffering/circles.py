@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from . import direct
-from .blocks import blockwise, expand
-from .deviation import max_deviation_name
-from .elementary import Array, Real, wrap
-from .ellipsoid import Ellipsoid
-from .errors import check_size
-from .geodesic import solve_direct
-from .paths import Paths, Role, offsets_of
-from .rings import measure_ring, smaller_side
+from .. import direct
+from ..blocks import blockwise, expand
+from ..elementary import Array, Real, wrap
+from ..ellipsoid import Ellipsoid
+from ..geodesic import solve_direct
+from ..mapping.deviation import max_deviation_name
+from ..measure.errors import check_size
+from ..paths import Paths, Role, offsets_of
+from ..rings import measure_ring, smaller_side
 
 
 def arc_step(radius: Real, sagitta: Real) -> Real:

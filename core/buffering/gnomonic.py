@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .elementary import Array, longitude_difference, wrap
+from ..elementary import Array, longitude_difference, wrap
 
 
 def to_plane(lon0: Array, lat0: Array, lons: Array, lats: Array) -> tuple[Array, Array]:

@@ -13,16 +13,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from .blocks import expand
+from ..blocks import expand
+from ..edges import edge_lengths
+from ..elementary import Array, wrap
+from ..ellipsoid import Ellipsoid
+from ..geodesic import between
+from ..mapping.densify import densify
+from ..mapping.deviation import max_deviation_name
+from ..measure.errors import check_size
+from ..paths import Paths, Role, offsets_of
 from .circles import arc_step, spokes
-from .densify import densify
-from .deviation import max_deviation_name
-from .edges import edge_lengths
-from .elementary import Array, wrap
-from .ellipsoid import Ellipsoid
-from .errors import check_size
-from .geodesic import between
-from .paths import Paths, Role, offsets_of
 
 # Shares of the tolerance. Arcs err inwards and filled notches outwards, so they overlap.
 ARC_SHARE = _NOTCH_SHARE = 0.5

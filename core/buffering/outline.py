@@ -6,10 +6,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .densify import edge_ends
-from .elementary import longitude_difference
-from .interior import along_pole
-from .paths import Paths, Role
+from ..elementary import longitude_difference
+from ..mapping.densify import edge_ends
+from ..measure.interior import along_pole
+from ..paths import Paths, Role
 
 _ON_MERIDIAN = 1e-9  # degrees
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from . import direct
-from . import track as formulas
-from .elementary import RADIANS, Array, Real, longitude_difference, sin_cos
-from .ellipsoid import Ellipsoid
-from .inverse import solve_many
-from .paths import Paths
-from .track import Track
+from .. import direct
+from .. import track as formulas
+from ..elementary import RADIANS, Array, Real, longitude_difference, sin_cos
+from ..ellipsoid import Ellipsoid
+from ..inverse import solve_many
+from ..paths import Paths
+from ..track import Track
 
 
 def _solve_edges(ellipsoid: Ellipsoid, paths: Paths, edges: Array) -> Track:

@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import direct
-from . import track as formulas
-from .blocks import blockwise, expand
-from .edges import edge_lengths
-from .elementary import Array, Real, longitude_difference
-from .ellipsoid import Ellipsoid
-from .errors import check_size
-from .geodesic import solve_direct
-from .inverse import solve_many
-from .paths import Paths, Role
-from .text import tr
+from .. import direct
+from .. import track as formulas
+from ..blocks import blockwise, expand
+from ..edges import edge_lengths
+from ..elementary import Array, Real, longitude_difference
+from ..ellipsoid import Ellipsoid
+from ..geodesic import solve_direct
+from ..inverse import solve_many
+from ..measure.errors import check_size
+from ..paths import Paths, Role
+from ..text import tr
 
 
 def edge_ends(paths: Paths, edges: Array) -> tuple[Array, Array, Array, Array]:

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .blocks import blockwise
-from .chart import Chart
+from ..blocks import blockwise
+from ..elementary import RADIANS, TINY, Array, Real, sin_cos
+from ..ellipsoid import Ellipsoid, reduced_latitude
+from ..geodesic import between, solve_inverse
+from ..measure.chart import Chart
+from ..measure.errors import check_size, reject
+from ..paths import Paths
+from ..text import tr
 from .densify import subdivide
-from .elementary import RADIANS, TINY, Array, Real, sin_cos
-from .ellipsoid import Ellipsoid, reduced_latitude
-from .errors import check_size, reject
-from .geodesic import between, solve_inverse
-from .paths import Paths
-from .text import tr
 
 _SAMPLES = np.linspace(0, 1, 9)
 # The largest deviation can fall between two samples.

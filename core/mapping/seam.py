@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from .blocks import checkpoint, expand
-from .chart import Chart
+from ..blocks import checkpoint, expand
+from ..elementary import Array, wrap
+from ..ellipsoid import Ellipsoid
+from ..measure.chart import Chart
+from ..measure.errors import blaming, reject
+from ..measure.interior import along_pole, jumps_seam, measure_rings
+from ..paths import LON, Paths, Role
+from ..text import tr
 from .crossing import add_pole_vertices, cross_meridian
 from .densify import edge_ends
-from .elementary import Array, wrap
-from .ellipsoid import Ellipsoid
-from .errors import blaming, reject
-from .interior import along_pole, jumps_seam, measure_rings
-from .paths import LON, Paths, Role
 from .stitch import on_frame, stitch
-from .text import tr
 
 
 def split(chart: Chart, paths: Paths) -> Paths:

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from .blocks import blockwise, expand
+from ..blocks import blockwise, expand
+from ..edges import edge_lengths
+from ..elementary import Array
+from ..ellipsoid import Ellipsoid
+from ..geodesic import solve_inverse
+from ..measure.errors import check_size
+from ..paths import Paths, Role
+from ..text import tr
 from .densify import edge_ends
-from .edges import edge_lengths
-from .elementary import Array
-from .ellipsoid import Ellipsoid
-from .errors import check_size
-from .geodesic import solve_inverse
-from .paths import Paths, Role
-from .text import tr
 
 
 def stations(ellipsoid: Ellipsoid, paths: Paths, intervals: Array) -> tuple[Paths, Array, Array]:

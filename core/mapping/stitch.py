@@ -10,12 +10,12 @@ from bisect import bisect_right
 
 import numpy as np
 
+from ..elementary import Array
+from ..ellipsoid import Ellipsoid
+from ..geodesic import between
+from ..paths import ADDED, LAT, LON, SOURCE, VALUES, Paths, Role, offsets_of
 from .crossing import cross_meridian
 from .densify import points_on_edges
-from .elementary import Array
-from .ellipsoid import Ellipsoid
-from .geodesic import between
-from .paths import ADDED, LAT, LON, SOURCE, VALUES, Paths, Role, offsets_of
 
 _FRAME_LENGTH = 1080
 

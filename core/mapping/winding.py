@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .blocks import checkpoint
-from .elementary import Array
-from .paths import Paths, Role
+from ..blocks import checkpoint
+from ..elementary import Array
+from ..paths import Paths, Role
 
 
 class Winding(NamedTuple):

@@ -9,15 +9,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from .blocks import BLOCK_ROWS, checkpoint
+from ..blocks import BLOCK_ROWS, checkpoint
+from ..edges import edge_lengths_and_caps
+from ..elementary import Array, longitude_difference
+from ..geodesic import solve_inverse
+from ..paths import Paths, Role
+from ..rings import nearer_poles
+from ..text import tr
 from .chart import Chart
-from .edges import edge_lengths_and_caps
-from .elementary import Array, longitude_difference
 from .errors import reject
-from .geodesic import solve_inverse
-from .paths import Paths, Role
-from .rings import nearer_poles
-from .text import tr
 
 _MAX_HALVINGS = 30
 

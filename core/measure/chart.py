@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from .elementary import Array
-from .ellipsoid import Ellipsoid
+from ..elementary import Array
+from ..ellipsoid import Ellipsoid
 
 
 class Chart(Protocol):

@@ -10,8 +10,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from .elementary import Array
-from .text import tr
+from ..elementary import Array
+from ..text import tr
 
 MAX_VERTICES = 10_000_000
 """The most vertices that one feature may be given."""

@@ -7,15 +7,15 @@ from enum import IntEnum
 
 import numpy as np
 
+from ..edges import edge_lengths_and_caps
+from ..elementary import Array, Real, longitude_difference
+from ..ellipsoid import Ellipsoid
+from ..geodesic import solve_inverse
+from ..paths import Paths, Role
+from ..rings import nearer_poles, smaller_side
+from ..text import tr
 from .chart import Chart
-from .edges import edge_lengths_and_caps
-from .elementary import Array, Real, longitude_difference
-from .ellipsoid import Ellipsoid
 from .errors import blaming, reject
-from .geodesic import solve_inverse
-from .paths import Paths, Role
-from .rings import nearer_poles, smaller_side
-from .text import tr
 
 
 class Interior(IntEnum):

@@ -11,10 +11,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .blocks import blocks, checkpoint, expand
-from .elementary import Array
-from .ellipsoid import Ellipsoid
-from .geodesic import between, solve_inverse
+from ..blocks import blocks, checkpoint, expand
+from ..elementary import Array
+from ..ellipsoid import Ellipsoid
+from ..geodesic import between, solve_inverse
 
 _LEAF_SIZE = 4
 _PAIRS_AT_ONCE = 200_000

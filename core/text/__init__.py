@@ -1,4 +1,4 @@
-"""Translation of what users read, without a dependency on Qt."""
+"""What users type and read. Here: translation, without a dependency on Qt."""
 
 from __future__ import annotations
 

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from enum import Enum
 
-from .text import tr
+from . import tr
 
 _MARKS = str.maketrans(
     {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .text import tr
+from . import tr
 
 _FOOT = 0.3048
 _MILE = 5280 * _FOOT

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessing
 
-from ..bridge.compat import make_field
-from ..bridge.measures import Edges, areas_and_perimeters
-from ..bridge.shapes import Shapes
-from ..core.interior import Interior
-from ..core.text import tr
-from ..core.units import area_units
-from . import parameters as define
-from .algorithm import GeodesicAlgorithm
-from .batches import Batch, Job
-from .output import Rows
-from .run import Run
+from ...bridge.compat import make_field
+from ...bridge.measures import Edges, areas_and_perimeters
+from ...bridge.shapes import Shapes
+from ...core.measure.interior import Interior
+from ...core.text import tr
+from ...core.text.units import area_units
+from .. import parameters as define
+from ..algorithm import GeodesicAlgorithm
+from ..job import Batch, Job, Rows
+from ..run import Run
 
 
 class Area(GeodesicAlgorithm):

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from qgis.core import QgsFeature, QgsGeometry, QgsProcessing, QgsProcessingException, QgsWkbTypes
 
-from ..bridge.buffer import buffer
-from ..bridge.overlay import OverlayError, unite
-from ..bridge.shapes import Shapes
-from ..core.text import tr
-from . import parameters as define
-from .algorithm import GeodesicAlgorithm
-from .batches import Batch, Job
-from .output import Rows
-from .run import Run
+from ...bridge.buffer import buffer
+from ...bridge.geos import OverlayError, unite
+from ...bridge.shapes import Shapes
+from ...core.text import tr
+from .. import parameters as define
+from ..algorithm import GeodesicAlgorithm
+from ..job import Batch, Job, Rows
+from ..run import Run
 
 
 class Buffer(GeodesicAlgorithm):
@@ -85,7 +84,7 @@ class Buffer(GeodesicAlgorithm):
             held.extend(buffers)
             return []
 
-        def finish() -> list[QgsFeature]:
+        def dissolved() -> list[QgsFeature]:
             try:
                 merged = unite(held)
             except OverlayError as error:
@@ -97,5 +96,8 @@ class Buffer(GeodesicAlgorithm):
             return first
 
         return Job(
-            process, wkb_type=QgsWkbTypes.Type.MultiPolygon, finish=finish, batch_vertices=10_000
+            process,
+            wkb_type=QgsWkbTypes.Type.MultiPolygon,
+            held_back=dissolved,
+            batch_vertices=10_000,
         )

@@ -6,14 +6,13 @@ from dataclasses import replace
 
 from qgis.core import QgsProcessing, QgsWkbTypes
 
-from ..bridge.drawing import Pen, draw
-from ..bridge.shapes import Shapes
-from ..core.text import tr
-from . import parameters as define
-from .algorithm import GeodesicAlgorithm
-from .batches import Batch, Job
-from .output import Rows
-from .run import Run
+from ...bridge.drawing import Pen, draw
+from ...bridge.shapes import Shapes
+from ...core.text import tr
+from .. import parameters as define
+from ..algorithm import GeodesicAlgorithm
+from ..job import Batch, Job, Rows
+from ..run import Run
 
 
 class Densify(GeodesicAlgorithm):

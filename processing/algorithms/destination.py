@@ -7,22 +7,21 @@ from dataclasses import replace
 import numpy as np
 from qgis.core import QgsProcessing, QgsWkbTypes
 
-from ..bridge import wkb
-from ..bridge.compat import make_field
-from ..bridge.drawing import Pen, draw
-from ..bridge.shapes import Shapes
-from ..core import solve_direct
-from ..core.densify import rays
-from ..core.errors import blaming
-from ..core.geodesic import headings
-from ..core.paths import Role
-from ..core.text import tr
-from . import parameters as define
-from .algorithm import GeodesicAlgorithm
-from .batches import Batch, Job
-from .columns import extra_columns, extra_fields
-from .output import Rows
-from .run import Run
+from ...bridge import wkb
+from ...bridge.compat import make_field
+from ...bridge.drawing import Pen, draw
+from ...bridge.shapes import Shapes
+from ...core import solve_direct
+from ...core.geodesic import headings
+from ...core.mapping.densify import rays
+from ...core.measure.errors import blaming
+from ...core.paths import Role
+from ...core.text import tr
+from .. import parameters as define
+from ..algorithm import GeodesicAlgorithm
+from ..columns import extra_columns, extra_fields
+from ..job import Batch, Job, Rows
+from ..run import Run
 
 
 class Destination(GeodesicAlgorithm):

@@ -13,21 +13,20 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..bridge import wkb
-from ..bridge.drawing import Pen, draw
-from ..bridge.shapes import Shapes
-from ..core.elementary import Array
-from ..core.errors import salvage
-from ..core.geodesic import between
-from ..core.paths import Paths, Role, offsets_of
-from ..core.text import tr
-from . import parameters as define
-from .algorithm import GeodesicAlgorithm
-from .batches import Batch, Job
-from .columns import inverse_columns, inverse_fields
-from .output import Rows
-from .pairs import Ids, Pairing
-from .run import Run
+from ...bridge import wkb
+from ...bridge.drawing import Pen, draw
+from ...bridge.shapes import Shapes
+from ...core.elementary import Array
+from ...core.geodesic import between
+from ...core.measure.errors import salvage
+from ...core.paths import Paths, Role, offsets_of
+from ...core.text import tr
+from .. import parameters as define
+from ..algorithm import GeodesicAlgorithm
+from ..columns import inverse_columns, inverse_fields
+from ..job import Batch, Job, Rows
+from ..pairs import Ids, Pairing
+from ..run import Run
 
 
 class Distance(GeodesicAlgorithm):
@@ -110,7 +109,7 @@ class Distance(GeodesicAlgorithm):
             [ids.field("input_id"), pairing.id_field, *inverse_fields(extras=extras)],
             line_type if as_lines else QgsWkbTypes.Type.NoGeometry,
             keys=lambda feature: [ids.of(feature)],
-            finish=pairing.advise,
+            advise=pairing.advise,
         )
 
 

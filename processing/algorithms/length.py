@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessing
 
-from ..bridge.compat import make_field
-from ..bridge.measures import Edges, lengths_and_azimuths
-from ..bridge.shapes import Shapes
-from ..core.text import tr
-from . import parameters as define
-from .algorithm import GeodesicAlgorithm
-from .batches import Batch, Job
-from .output import Rows
-from .run import Run
+from ...bridge.compat import make_field
+from ...bridge.measures import Edges, lengths_and_azimuths
+from ...bridge.shapes import Shapes
+from ...core.text import tr
+from .. import parameters as define
+from ..algorithm import GeodesicAlgorithm
+from ..job import Batch, Job, Rows
+from ..run import Run
 
 
 class Length(GeodesicAlgorithm):

@@ -7,19 +7,18 @@ from dataclasses import replace
 import numpy as np
 from qgis.core import QgsProcessing
 
-from ..bridge import wkb
-from ..bridge.compat import make_field
-from ..bridge.shapes import Shapes
-from ..core.elementary import compass
-from ..core.errors import blaming
-from ..core.paths import Role
-from ..core.stations import stations
-from ..core.text import tr
-from . import parameters as define
-from .algorithm import GeodesicAlgorithm
-from .batches import Batch, Job
-from .output import Rows
-from .run import Run, positive
+from ...bridge import wkb
+from ...bridge.compat import make_field
+from ...bridge.shapes import Shapes
+from ...core.elementary import compass
+from ...core.mapping.stations import stations
+from ...core.measure.errors import blaming
+from ...core.paths import Role
+from ...core.text import tr
+from .. import parameters as define
+from ..algorithm import GeodesicAlgorithm
+from ..job import Batch, Job, Rows
+from ..run import Run, positive
 
 
 class PointsAlong(GeodesicAlgorithm):

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessing
 
-from ..bridge.drawing import Pen
-from ..core.text import tr
-from . import parameters as define
-from .algorithm import GeodesicAlgorithm
-from .batches import Job
+from ...bridge.drawing import Pen
+from ...core.text import tr
+from .. import parameters as define
+from ..algorithm import GeodesicAlgorithm
+from ..job import Job
+from ..run import Run
 from .densify import redraw
-from .run import Run
 
 
 class SplitAntimeridian(GeodesicAlgorithm):

@@ -5,19 +5,18 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsProcessing, QgsProcessingParameterCrs, QgsProcessingParameterField
 
-from ..bridge import wkb
-from ..bridge.drawing import draw
-from ..bridge.shapes import Shapes
-from ..core.geodesic import between
-from ..core.paths import Paths, Role
-from ..core.text import tr
-from . import parameters as define
-from .algorithm import GeodesicAlgorithm
-from .batches import Batch, Job
-from .cells import CoordinateReader
-from .columns import inverse_columns, inverse_fields
-from .output import Rows
-from .run import Run
+from ...bridge import wkb
+from ...bridge.drawing import draw
+from ...bridge.shapes import Shapes
+from ...core.geodesic import between
+from ...core.paths import Paths, Role
+from ...core.text import tr
+from .. import parameters as define
+from ..algorithm import GeodesicAlgorithm
+from ..cells import CoordinateReader
+from ..columns import inverse_columns, inverse_fields
+from ..job import Batch, Job, Rows
+from ..run import Run
 
 _COLUMNS = ("START_X", "START_Y", "END_X", "END_Y")
 
@@ -99,4 +98,11 @@ class XyToLine(GeodesicAlgorithm):
             return Rows.each(count, *columns, geometries=draw(shapes, pen))
 
         wkb_type = wkb.layer_type(wkb.LINE, multi=pen.split)
-        return Job(process, inverse_fields(extras=extras), wkb_type, crs, finish=reader.advise)
+        return Job(
+            process,
+            inverse_fields(extras=extras),
+            wkb_type,
+            crs,
+            reads_geometry=False,
+            advise=reader.advise,
+        )

@@ -10,7 +10,7 @@ from reference import GEOD, anywhere, distance
 from toolbox import Log, points, run
 
 from geodesic_tools.bridge import wkb
-from geodesic_tools.core.errors import RejectedError
+from geodesic_tools.core.measure.errors import RejectedError
 
 
 def test_a_geojson_file_that_is_one_collection(tmp_path):

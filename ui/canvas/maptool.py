@@ -11,15 +11,15 @@ from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QKeyEvent
 from qgis.PyQt.QtWidgets import QApplication
 
-from ..bridge import wkb
-from ..bridge.crs import CrsError
-from ..bridge.frame import frame_of
-from ..bridge.shapes import Shapes
-from ..core.errors import RejectedError
-from ..core.text import tr
+from ...bridge import wkb
+from ...bridge.crs import CrsError
+from ...bridge.frame import frame_of
+from ...bridge.shapes import Shapes
+from ...core.measure.errors import RejectedError
+from ...core.text import tr
+from ..model.measurement import Measurement
+from ..model.sketch import Mode, Place, Sketch
 from .mapview import MapView
-from .measurement import Measurement
-from .sketch import Mode, Place, Sketch
 
 _REACH = 9  # pixels
 _PICKABLE = (QgsWkbTypes.GeometryType.LineGeometry, QgsWkbTypes.GeometryType.PolygonGeometry)

@@ -8,15 +8,15 @@ from qgis.core import QgsProject
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QObject
 
-from ..bridge.crs import CrsError
-from ..bridge.frame import Frame, frame_of
-from ..core.errors import RejectedError
-from ..core.text import tr
-from .formatting import Formatter
+from ...bridge.crs import CrsError
+from ...bridge.frame import Frame, frame_of
+from ...core.measure.errors import RejectedError
+from ...core.text import tr
+from ..model.formatting import Formatter
+from ..model.measurement import Measurement
+from ..model.sketch import Mode, Sketch
 from .labels import ScreenLegs
-from .measurement import Measurement
 from .overlay import FEW_VERTICES, Overlay
-from .sketch import Mode, Sketch
 from .viewport import Viewport
 
 

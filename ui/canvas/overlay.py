@@ -12,16 +12,16 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QGraphicsItem
 
-from ..bridge import wkb
-from ..bridge.drawing import trace
-from ..core.deviation import torn_edges
-from ..core.elementary import Array
-from ..core.errors import RejectedError
-from ..core.paths import SOURCE, Paths, Role
-from . import figures
-from .formatting import Formatter
+from ...bridge import wkb
+from ...bridge.drawing import trace
+from ...core.elementary import Array
+from ...core.mapping.deviation import torn_edges
+from ...core.measure.errors import RejectedError
+from ...core.paths import SOURCE, Paths, Role
+from ..model import figures
+from ..model.formatting import Formatter
+from ..model.sketch import Mode, Sketch
 from .labels import COLOR, LabelItem, ScreenLegs
-from .sketch import Mode, Sketch
 from .viewport import Viewport
 
 FEW_VERTICES = 30

@@ -6,14 +6,14 @@ import numpy as np
 from qgis.core import QgsPointXY, QgsProject
 from qgis.gui import QgsMapCanvas
 
-from ..bridge.datum import Transfer
-from ..bridge.drawing import Pen
-from ..bridge.frame import Frame
-from ..core import solve_inverse
-from ..core.deviation import Focus
-from ..core.elementary import Array, wrap
-from ..core.paths import Paths
-from .sketch import Place
+from ...bridge.datum import Transfer
+from ...bridge.drawing import Pen
+from ...bridge.frame import Frame
+from ...core import solve_inverse
+from ...core.elementary import Array, wrap
+from ...core.mapping.deviation import Focus
+from ...core.paths import Paths
+from ..model.sketch import Place
 
 _PIXELS_ASTRAY = 0.4
 _EVERYWHERE = Focus(0, 0, np.inf)

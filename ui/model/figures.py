@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..bridge import wkb
-from ..bridge.drawing import Pen
-from ..bridge.frame import Frame
-from ..bridge.measures import areas_and_perimeters
-from ..bridge.shapes import Shapes
-from ..core.circles import circles
-from ..core.elementary import Array
-from ..core.errors import reject
-from ..core.geodesic import count_shortest_paths
-from ..core.interior import far_side_cause, fill_left
-from ..core.paths import Paths, Role
+from ...bridge import wkb
+from ...bridge.drawing import Pen
+from ...bridge.frame import Frame
+from ...bridge.measures import areas_and_perimeters
+from ...bridge.shapes import Shapes
+from ...core.buffering.circles import circles
+from ...core.elementary import Array
+from ...core.geodesic import count_shortest_paths
+from ...core.measure.errors import reject
+from ...core.measure.interior import far_side_cause, fill_left
+from ...core.paths import Paths, Role
 from .sketch import Mode, Sketch
 
 _MOST_SECOND_PATHS = 20

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from qgis.core import QgsSettings
 from qgis.PyQt.QtCore import QLocale
 
-from ..core.elementary import compass, wrap
-from ..core.parsing import Axis, parse_number
-from ..core.text import tr
-from ..core.units import Unit, area_units, distance_units
+from ...core.elementary import compass, wrap
+from ...core.text import tr
+from ...core.text.parsing import Axis, parse_number
+from ...core.text.units import Unit, area_units, distance_units
 
 _GROUP = "geodesic_tools/measure/"
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 from qgis.core import QgsCoordinateReferenceSystem, QgsEllipsoidUtils
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..bridge.frame import Frame, frame_of
-from ..core import Ellipsoid, solve_direct
-from ..core.text import tr
+from ...bridge.frame import Frame, frame_of
+from ...core import Ellipsoid, solve_direct
+from ...core.text import tr
 from .sketch import Mode, Place, Sketch
 
 _UNDO_STEPS = 200

@@ -11,18 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bridge import wkb
-from ..bridge.frame import Frame
-from ..bridge.measures import areas_and_perimeters
-from ..bridge.shapes import Shapes
-from ..core import Geodesic, shortest_paths
-from ..core.blocks import expand
-from ..core.circles import measure_circle
-from ..core.edges import edge_lengths
-from ..core.elementary import Array, wrap
-from ..core.errors import RejectedError
-from ..core.geodesic import between
-from ..core.paths import SOURCE, Paths, Role
+from ...bridge import wkb
+from ...bridge.frame import Frame
+from ...bridge.measures import areas_and_perimeters
+from ...bridge.shapes import Shapes
+from ...core import Geodesic, shortest_paths
+from ...core.blocks import expand
+from ...core.buffering.circles import measure_circle
+from ...core.edges import edge_lengths
+from ...core.elementary import Array, wrap
+from ...core.geodesic import between
+from ...core.measure.errors import RejectedError
+from ...core.paths import SOURCE, Paths, Role
 
 Place = tuple[float, float]
 """A longitude and a latitude, in a frame."""

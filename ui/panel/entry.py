@@ -7,10 +7,10 @@ from collections.abc import Callable
 from qgis.core import QgsApplication
 from qgis.PyQt.QtWidgets import QLineEdit, QToolButton, QVBoxLayout, QWidget
 
-from ..core.parsing import Axis, ParseError, parse_angle, parse_point
-from ..core.text import shorten, tr
-from .formatting import Formatter
-from .measurement import Measurement
+from ...core.text import shorten, tr
+from ...core.text.parsing import Axis, ParseError, parse_angle, parse_point
+from ..model.formatting import Formatter
+from ..model.measurement import Measurement
 from .widgets import Notice, row_of, text_label
 
 

@@ -18,16 +18,16 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 
-from ..bridge.compat import make_field
-from ..bridge.datum import Transfer
-from ..bridge.drawing import Pen, draw
-from ..bridge.frame import Frame, frame_of
-from ..core.errors import RejectedError
-from ..core.geodesic import headings
-from ..core.text import tr
-from . import figures
-from .labels import COLOR
-from .sketch import Mode, Sketch
+from ...bridge.compat import make_field
+from ...bridge.datum import Transfer
+from ...bridge.drawing import Pen, draw
+from ...bridge.frame import Frame, frame_of
+from ...core.geodesic import headings
+from ...core.measure.errors import RejectedError
+from ...core.text import tr
+from ..canvas.labels import COLOR
+from ..model import figures
+from ..model.sketch import Mode, Sketch
 
 
 def to_layer(sketch: Sketch, map_frame: Frame, ellipsoid: str, label: str) -> QgsVectorLayer:

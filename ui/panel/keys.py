@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import QEvent, QObject, Qt
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QAction
 
-from ..bridge.compat import flag_value
+from ...bridge.compat import flag_value
 
 
 class KeyClaim(QObject):

@@ -20,17 +20,17 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..core.errors import RejectedError
-from ..core.text import tr
+from ...core.measure.errors import RejectedError
+from ...core.text import tr
+from ..canvas.maptool import MeasureTool
+from ..canvas.mapview import MapView
+from ..model.formatting import Formatter, choices
+from ..model.measurement import Measurement
+from ..model.sketch import Mode, Sketch
 from .entry import EntryForm
 from .export import to_layer
-from .formatting import Formatter, choices
 from .keys import KeyClaim
-from .maptool import MeasureTool
-from .mapview import MapView
-from .measurement import Measurement
 from .readouts import LegDetails, Summary, headline
-from .sketch import Mode, Sketch
 from .table import LegTable
 from .widgets import Notice, Section, combo_box, row_of, text_label
 

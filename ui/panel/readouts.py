@@ -7,11 +7,11 @@ import math
 from qgis.core import QgsEllipsoidUtils, QgsProject
 from qgis.PyQt.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
-from ..core.text import tr
-from .figures import ambiguous_rows
-from .formatting import Formatter
-from .measurement import Measurement, named_ellipsoid
-from .sketch import Mode, Sketch
+from ...core.text import tr
+from ..model.figures import ambiguous_rows
+from ..model.formatting import Formatter
+from ..model.measurement import Measurement, named_ellipsoid
+from ..model.sketch import Mode, Sketch
 from .widgets import Notice, Section, combo_box, row_of, text_label
 
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt, pyqtSignal
 
-from ..core.elementary import wrap
-from ..core.geodesic import headings
-from ..core.parsing import Axis, ParseError, parse_angle
-from ..core.text import tr
-from .formatting import Formatter
-from .measurement import Measurement
-from .sketch import Sketch
+from ...core.elementary import wrap
+from ...core.geodesic import headings
+from ...core.text import tr
+from ...core.text.parsing import Axis, ParseError, parse_angle
+from ..model.formatting import Formatter
+from ..model.measurement import Measurement
+from ..model.sketch import Sketch
 
 _AXES = (Axis.LATITUDE, Axis.LONGITUDE)
 _Role = Qt.ItemDataRole

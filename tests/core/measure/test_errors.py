@@ -1,6 +1,6 @@
 import numpy as np
 
-from geodesic_tools.core.errors import blaming, caution, reject, salvage
+from geodesic_tools.core.measure.errors import blaming, caution, reject, salvage
 
 
 def test_cautions_name_their_features_and_a_rejected_try_leaves_none():

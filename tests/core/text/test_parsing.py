@@ -1,7 +1,13 @@
 import numpy as np
 import pytest
 
-from geodesic_tools.core.parsing import Axis, ParseError, parse_angle, parse_number, parse_point
+from geodesic_tools.core.text.parsing import (
+    Axis,
+    ParseError,
+    parse_angle,
+    parse_number,
+    parse_point,
+)
 
 HALVES = [
     ("40.446111", ", ", "-79.982222"),

@@ -1,0 +1,1 @@
+"""Curves at a distance from points and lines."""

@@ -1,0 +1,1 @@
+"""What is nearest, and where lines cross."""

@@ -1,0 +1,1 @@
+"""Measurements on the map, and the mouse."""
