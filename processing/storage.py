@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, Union
-from xml.etree import ElementTree
 
 from qgis.core import (
     QgsDataSourceUri,
@@ -19,6 +18,7 @@ from qgis.core import (
     QgsVirtualLayerDefinition,
 )
 from qgis.PyQt.QtCore import QFileInfo, QUrl
+from qgis.PyQt.QtXml import QDomDocument
 
 # Formats in which one table can be written while the others stay as they are.
 DATABASES = {"GPKG", "SQLite", "OpenFileGDB", "FileGDB"}
@@ -187,15 +187,19 @@ def _views(path: Path) -> dict[str, str]:
 
 
 def _vrt_sources(path: Path) -> Iterator[str]:
-    with suppress(OSError, ElementTree.ParseError):
-        for layer in ElementTree.parse(path).iter("OGRVRTLayer"):
-            for source in layer.iter("SrcDataSource"):
-                name = (source.text or "").strip()
-                relative = {key.lower(): value.lower() for key, value in source.items()}
-                if relative.get("relativetovrt", "0") not in ("0", "no", "false", "off"):
-                    prefix = match.group() if (match := _GDAL_PREFIX.match(name)) else ""
-                    name = prefix + str((path.parent / name[len(prefix) :]).resolve())
-                if query := layer.findtext("SrcSQL"):
-                    yield f"{name}|subset={query}"
-                else:
-                    yield f"{name}|layername={layer.findtext('SrcLayer') or layer.get('name')}"
+    document = QDomDocument()
+    with suppress(OSError):
+        document.setContent(path.read_bytes())
+    sources = document.elementsByTagName("SrcDataSource")
+    for source in (sources.at(i).toElement() for i in range(sources.count())):
+        name, layer = source.text().strip(), source.parentNode().toElement()
+        marks = (source.attributes().item(i).toAttr() for i in range(source.attributes().count()))
+        relative = {mark.name().lower(): mark.value().lower() for mark in marks}
+        if relative.get("relativetovrt", "0") not in ("0", "no", "false", "off"):
+            prefix = match.group() if (match := _GDAL_PREFIX.match(name)) else ""
+            name = prefix + str((path.parent / name[len(prefix) :]).resolve())
+        if query := layer.firstChildElement("SrcSQL").text():
+            yield f"{name}|subset={query}"
+        else:
+            table = layer.firstChildElement("SrcLayer").text() or layer.attribute("name")
+            yield f"{name}|layername={table}"
