@@ -14,16 +14,16 @@ import numpy as np
 from qgis.core import QgsGeometry
 
 from ..core import solve_inverse
+from ..core.arrays import Floats, Indexes
 from ..core.buffering import gnomonic, offset
 from ..core.buffering.circles import circles
 from ..core.buffering.outline import outline
-from ..core.elementary import Array
-from ..core.measure.errors import RejectedError, blaming, caution, reject
+from ..core.measure.errors import RejectedError, attributed_to, caution, reject
 from ..core.measure.interior import far_side_cause, fill_left, measure_rings, whole_globe
-from ..core.paths import Paths, Role
+from ..core.paths import VALUES, Paths, Role
 from ..core.text import tr
 from . import geos, wkb
-from .drawing import Pen, draft
+from .drawing import DrawOptions, draft
 from .frame import Frame
 from .mending import is_valid
 from .shapes import Shapes
@@ -32,14 +32,14 @@ Pieces = list[list[QgsGeometry]]
 """Polygons that may overlap, for each feature."""
 
 
-def buffer(shapes: Shapes, distances: Array, max_deviation: float | None) -> list[QgsGeometry]:
+def buffer(shapes: Shapes, distances: Floats, max_deviation: float | None) -> list[QgsGeometry]:
     """Return the places within each feature's distance of it, as multipolygons.
 
     A negative distance keeps what is that far inside a polygon. Nothing left is null.
     The deviation allowed is by default 0.1% of the distance.
     """
     frame, ellipsoid = shapes.frame, shapes.frame.ellipsoid
-    paths = replace(shapes.paths, table=shapes.paths.table[:3])
+    paths = replace(shapes.paths, table=shapes.paths.table[: VALUES.start])
     pole_to_pole = solve_inverse(0, -90, 0, 90, ellipsoid).distance
     everywhere = distances >= pole_to_pole
     sizes = np.minimum(abs(distances), pole_to_pole)
@@ -62,14 +62,18 @@ def buffer(shapes: Shapes, distances: Array, max_deviation: float | None) -> lis
     # An edge that runs through a polygon's own inside is no boundary to shrink from.
     shrinking = np.unique(repaired[distances[repaired] < 0])
     if len(shrinking):
-        whole = {i: _attempt(i, partial(geos.unite, regions[i])) for i in shrinking.tolist()}
+        whole = {
+            i: _reject_if_geos_fails(i, partial(geos.unite, regions[i])) for i in shrinking.tolist()
+        }
         paths = Paths.merge([paths.take(~np.isin(paths.owners, shrinking)), _read(frame, whole)])
     results = [QgsGeometry()] * len(shapes)
     cuts = 180, 180 - frame.central_meridian, -frame.central_meridian
     for step in range(int(steps.max())):
         bands = _bands(frame, outline(paths, cuts), sizes / steps, tolerances)
         for i in np.flatnonzero(steps > step).tolist():
-            results[i] = _attempt(i, partial(_combine, regions[i], bands[i], distances[i] > 0))
+            results[i] = _reject_if_geos_fails(
+                i, partial(_combine, regions[i], bands[i], distances[i] > 0)
+            )
             results[i].convertToMultiType()
             regions[i] = [results[i]]
         paths = _read(frame, {i: results[i] for i in np.flatnonzero(steps > step + 1)})
@@ -79,7 +83,7 @@ def buffer(shapes: Shapes, distances: Array, max_deviation: float | None) -> lis
 def _read(frame: Frame, polygons: dict[int, QgsGeometry]) -> Paths:
     """Return the rings of some features' polygons."""
     owners = np.array([i for i, polygon in polygons.items() if not polygon.isEmpty()], np.intp)
-    with blaming(owners):
+    with attributed_to(owners):
         paths = Shapes.read(frame, [wkb.encode(polygons[i]) for i in owners]).paths
     return replace(paths, owners=owners[paths.owners])
 
@@ -93,7 +97,7 @@ def _combine(region: list[QgsGeometry], band: list[QgsGeometry], grow: bool) -> 
     return geos.subtract(geos.unite(region), outer)
 
 
-def _attempt(owner: int, operation: Callable[[], QgsGeometry]) -> QgsGeometry:
+def _reject_if_geos_fails(owner: int, operation: Callable[[], QgsGeometry]) -> QgsGeometry:
     try:
         return operation()
     except geos.OverlayError as error:
@@ -101,7 +105,7 @@ def _attempt(owner: int, operation: Callable[[], QgsGeometry]) -> QgsGeometry:
         raise RejectedError({owner: cause.format(error=error)}) from error
 
 
-def _bands(frame: Frame, lines: Paths, reaches: Array, tolerances: Array) -> Pieces:
+def _bands(frame: Frame, lines: Paths, reaches: Floats, tolerances: Floats) -> Pieces:
     """Return polygons that together cover what is within each feature's reach of its lines."""
     ellipsoid = frame.ellipsoid
     runs = offset.runs(ellipsoid, lines.take(lines.sizes > 1), reaches, tolerances)
@@ -116,7 +120,7 @@ def _bands(frame: Frame, lines: Paths, reaches: Array, tolerances: Array) -> Pie
         strips = _untangle(runs, offset.raw_curves(ellipsoid, runs, reaches, tolerances))
         if frame.far_point:
             # A strip is less than a hemisphere, so a larger one is drawn inside out.
-            inside_out = abs(measure_rings(frame, strips)[1]) > ellipsoid.area / 2
+            inside_out = abs(measure_rings(frame, strips).areas) > ellipsoid.area / 2
             reject(strips.owners[inside_out], far_side_cause())
         pieces = [a + b for a, b in zip(pieces, _draw_pieces(frame, strips, tolerances)[0])]
     return pieces
@@ -124,36 +128,34 @@ def _bands(frame: Frame, lines: Paths, reaches: Array, tolerances: Array) -> Pie
 
 def _untangle(runs: Paths, curves: Paths) -> Paths:
     """Return the region that each raw curve winds round, found in a plane of its own."""
-    centres = runs.table[:2, runs.firsts]
-    flat = curves.moved(*gnomonic.to_plane(*np.repeat(centres, curves.sizes, 1), *curves.table[:2]))
+    centres = runs.points[:, runs.firsts]
+    flat = curves.moved(*gnomonic.to_plane(*np.repeat(centres, curves.sizes, 1), *curves.points))
     tangles = wkb.write(replace(flat, owners=np.arange(len(flat))), np.full(len(flat), wkb.POLYGON))
     blobs = [
-        wkb.encode(_attempt(owner, partial(geos.wound_region, tangle)))
+        wkb.encode(_reject_if_geos_fails(owner, partial(geos.wound_region, tangle)))
         for owner, tangle in zip(runs.owners.tolist(), tangles)
     ]
     regions = wkb.read(blobs)[0]
-    lons, lats = gnomonic.from_plane(
-        *centres[:, regions.spread(regions.owners)], *regions.table[:2]
-    )
+    lons, lats = gnomonic.from_plane(*centres[:, regions.spread(regions.owners)], *regions.points)
     return replace(regions.moved(lons, lats), owners=runs.owners[regions.owners])
 
 
 def _draw_pieces(
-    frame: Frame, paths: Paths, tolerances: Array, *, convex: bool = False
-) -> tuple[Pieces, Array]:
+    frame: Frame, paths: Paths, tolerances: Floats, *, convex: bool = False
+) -> tuple[Pieces, Indexes]:
     """Draw every polygon on its own, since they may overlap.
 
     Also returns the features with a polygon that had to be repaired.
     """
     owners = paths.owners[paths.roles == Role.SHELL]
     each = Shapes(frame, replace(paths, owners=paths.parts), np.full(len(owners), wkb.POLYGON))
-    pen = Pen(max_deviation=offset.DRAWING_SHARE * tolerances[owners])
-    with blaming(owners):
-        drawn = draft(each, pen, convex=convex)
+    options = DrawOptions(max_deviation=offset.DRAWING_SHARE * tolerances[owners])
+    with attributed_to(owners):
+        drawn = draft(each, options, convex=convex)
         polygons = drawn.geometries
         invalid = [*drawn.invalid, *(i for i in drawn.unchecked if not is_valid(polygons[i]))]
         for i in invalid:
-            polygons[i] = _attempt(i, partial(geos.filled, polygons[i]))
+            polygons[i] = _reject_if_geos_fails(i, partial(geos.filled, polygons[i]))
     pieces: Pieces = [[] for _ in tolerances]
     for owner, polygon in zip(owners.tolist(), polygons):
         pieces[owner].append(polygon)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -9,7 +11,9 @@ from qgis.core import (
     QgsCoordinateTransformContext,
 )
 
-from ..core.elementary import Array, longitude_difference, wrap
+from ..core import WGS84, Ellipsoid
+from ..core.arrays import Floats, Mask
+from ..core.elementary import longitude_difference, wrap
 from ..core.paths import Paths
 from ..core.text import tr
 from .compat import body_name
@@ -22,7 +26,12 @@ def same_body(first: Definition, second: Definition) -> bool:
     """Tell whether two CRSs map the same planet or moon."""
     # PROJ calls any unknown body "Non-Earth body", and may guess "Earth" from the size.
     names = {body_name(d.crs) for d in (first, second)} - {"", "Non-Earth body", "Earth"}
-    return len(names) < 2 and abs(first.ellipsoid.a / second.ellipsoid.a - 1) < 0.02
+    return len(names) < 2 and same_size(first.ellipsoid, second.ellipsoid)
+
+
+def same_size(first: Ellipsoid, second: Ellipsoid) -> bool:
+    """Tell whether two ellipsoids could stand for one body."""
+    return math.isclose(first.a, second.a, rel_tol=0.02)
 
 
 class Transfer:
@@ -44,18 +53,19 @@ class Transfer:
             )
         self._source, self._target = source, target
         self._between_bases = self._between_maps = None
-        if (old.datum, old.tie) != (new.datum, new.tie) or context.hasTransform(
-            old.given, new.given
-        ):
+        is_chosen = context.hasTransform(old.given, new.given)
+        if is_chosen or (old.datum, old.tie) != (new.datum, new.tie):
             self._between_bases = _valid_transform(old.tied_base(), new.tied_base(), context)
-            self._between_maps = _valid_transform(old.given, new.given, context)
+            # On other bodies PROJ may pass planetocentric latitudes off as geodetic.
+            if is_chosen or same_size(old.ellipsoid, WGS84):
+                self._between_maps = _valid_transform(old.given, new.given, context)
 
     @property
     def shifts_datum(self) -> bool:
         """Whether the datums differ, and QGIS has a transformation between them."""
         return self._between_bases is not None
 
-    def __call__(self, lons: Array, lats: Array) -> tuple[Array, Array]:
+    def __call__(self, lons: Floats, lats: Floats) -> tuple[Floats, Floats]:
         """Return the same places in the target frame."""
         source, target = self._source, self._target
         if self._between_bases is None:
@@ -88,7 +98,7 @@ def _valid_transform(
     return transform if transform.isValid() else None
 
 
-def _is_on_map(frame: Frame, lons: Array, lats: Array) -> Array:
+def _is_on_map(frame: Frame, lons: Floats, lats: Floats) -> Mask:
     """Mark the places that come back from a frame's map to within a centimetre."""
     back_lons, back_lats = frame.unproject(*frame.project(lons, lats))
     return np.hypot(longitude_difference(lons, back_lons), back_lats - lats) < 1e-7

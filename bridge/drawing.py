@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ..core.elementary import Array, Real
+from ..core.arrays import FloatOrEach, Indexes
 from ..core.mapping import seam
 from ..core.mapping.densify import densify
 from ..core.mapping.deviation import Focus, refine
@@ -27,29 +27,34 @@ _MOST_VERTICES_CHECKED = 500_000
 
 
 @dataclass(frozen=True)
-class Pen:
+class DrawOptions:
     """How closely to follow geodesics. Lengths are metres."""
 
     max_length: float = math.inf
-    max_deviation: Real = None
+    max_deviation: FloatOrEach | None = None
     """For all features, or for each."""
     split: bool = True
     focus: Focus | None = None
 
 
-def trace(frame: Frame, paths: Paths, pen: Pen) -> Paths:
-    """Add the vertices and the cuts that a pen calls for."""
-    if pen.max_length < math.inf:
-        paths = densify(frame.ellipsoid, paths, pen.max_length)
+def trace(frame: Frame, paths: Paths, options: DrawOptions) -> Paths:
+    """Add the vertices and the cuts that the options call for."""
+    if options.max_length < math.inf:
+        paths = densify(frame.ellipsoid, paths, options.max_length)
     if frame.has_seam:
         whole = paths
-        paths = seam.split(frame, whole) if pen.split else seam.unroll(whole)
-        if paths is not whole and paths.is_ring.any() and pen.max_length < math.inf:
+        paths = seam.split(frame, whole) if options.split else seam.unroll(whole)
+        if paths is not whole and paths.is_ring.any() and options.max_length < math.inf:
             # The cuts gave the polygons new edges.
-            paths = densify(frame.ellipsoid, paths, pen.max_length)
-    if pen.max_deviation is not None:
-        limit = pen.max_deviation
-        paths = refine(frame, paths, limit[paths.owners] if np.ndim(limit) else limit, pen.focus)
+            paths = densify(frame.ellipsoid, paths, options.max_length)
+    if options.max_deviation is not None:
+        limit = options.max_deviation
+        paths = refine(
+            frame,
+            paths,
+            limit[paths.owners] if isinstance(limit, np.ndarray) else limit,
+            options.focus,
+        )
     return paths
 
 
@@ -57,18 +62,18 @@ class Draft(NamedTuple):
     """The geometry of each feature, and the features that the user must be told of."""
 
     geometries: list[QgsGeometry]
-    merged: Array
+    merged: Indexes
     """They overlapped themselves where they were cut, and are now what they enclosed."""
-    invalid: Array
-    unchecked: Array
+    invalid: Indexes
+    unchecked: Indexes
 
 
-def draw(shapes: Shapes, pen: Pen) -> list[QgsGeometry]:
-    """Return each feature's geometry. If the pen splits, it is multipart and valid for GEOS.
+def draw(shapes: Shapes, options: DrawOptions) -> list[QgsGeometry]:
+    """Return each feature's geometry. With splitting, it is multipart and valid for GEOS.
 
     Only a polygon that is invalid on the globe stays invalid, and a caution names it.
     """
-    drawn = draft(shapes, pen)
+    drawn = draft(shapes, options)
     caution(
         drawn.merged,
         tr(
@@ -93,22 +98,22 @@ def draw(shapes: Shapes, pen: Pen) -> list[QgsGeometry]:
     return drawn.geometries
 
 
-def draft(shapes: Shapes, pen: Pen, *, convex: bool = False) -> Draft:
+def draft(shapes: Shapes, options: DrawOptions, *, convex: bool = False) -> Draft:
     """Draw, and leave the cautions to the caller.
 
     Convex polygons that are drawn closely need no check, unless they were cut.
     """
-    paths = trace(shapes.frame, shapes.paths, pen)
+    paths = trace(shapes.frame, shapes.paths, options)
     shapes = replace(
-        shapes, paths=paths, types=wkb.as_multi(shapes.types) if pen.split else shapes.types
+        shapes, paths=paths, types=wkb.as_multi(shapes.types) if options.split else shapes.types
     )
     geometries = list(shapes.geometries())
     doubtful = paths.any(on_frame(paths.table)) if convex else paths.is_ring
-    vertices = paths.per_owner(paths.sizes * doubtful)
+    vertices = paths.per_owner(np.where(doubtful, paths.sizes, 0))
     polygons = np.flatnonzero((vertices > 0) & (vertices <= _MOST_VERTICES_CHECKED))
     invalid = [i for i in polygons.tolist() if not is_valid(geometries[i])]
     merged: dict[int, QgsGeometry] = {}
-    if invalid and pen.split:
+    if invalid and options.split:
         mended = follow_closely(shapes, invalid)
         merged = merge_overlaps(shapes, [i for i in invalid if i not in mended])
         mended.update(merged)

@@ -16,7 +16,8 @@ from qgis.core import (
 )
 
 from ..core import Ellipsoid
-from ..core.elementary import Array, wrap
+from ..core.arrays import Floats
+from ..core.elementary import wrap
 from ..core.text import tr
 from .crs import CrsError, Definition, describe, proj_angle
 from .transform import transform_arrays
@@ -42,18 +43,16 @@ class Frame(ABC):
     round_trip_error = math.inf
     """In map units. A vertex that is projected back to further away was off the map."""
 
-    def __init__(
-        self, definition: Definition, ellipsoid: Ellipsoid, notify: Callable[[str], None]
-    ) -> None:
-        """Take the CRS, the ellipsoid to measure on, and where to send remarks for the user."""
-        self.definition, self.ellipsoid, self.notify = definition, ellipsoid, notify
+    def __init__(self, definition: Definition, notify: Callable[[str], None]) -> None:
+        """Take the CRS, and where to send remarks for the user."""
+        self.definition, self.ellipsoid, self.notify = definition, definition.ellipsoid, notify
 
     @abstractmethod
-    def project(self, lons: Array, lats: Array) -> tuple[Array, Array]:
+    def project(self, lons: Floats, lats: Floats) -> tuple[Floats, Floats]:
         """Return map coordinates; NaN for a place that the map cannot show."""
 
     @abstractmethod
-    def unproject(self, xs: Array, ys: Array) -> tuple[Array, Array]:
+    def unproject(self, xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
         """Return longitudes and latitudes; NaN for a point that is off the globe."""
 
     def on(self, ellipsoid: Ellipsoid) -> Frame:
@@ -62,11 +61,11 @@ class Frame(ABC):
         other.ellipsoid = ellipsoid
         return other
 
-    def is_pole_moved(self, lats: Array) -> bool:
+    def is_pole_moved(self, lats: Floats) -> bool:
         """Tell whether ``project`` has to draw any of these latitudes short of a pole."""
         return False
 
-    def _limit_latitudes(self, lons: Array, lats: Array) -> None:
+    def _limit_latitudes(self, lons: Floats, lats: Floats) -> None:
         """Put what is just past a pole on it, and make NaN of what is off the globe, in place."""
         off = np.flatnonzero(~((abs(lats) <= 90) & np.isfinite(lons)))
         excess = abs(lats[off]) - 90 + 0 * lons[off]
@@ -79,24 +78,22 @@ class Frame(ABC):
 
 
 def frame_of(
-    crs: QgsCoordinateReferenceSystem,
-    ellipsoid: Ellipsoid | None = None,
-    notify: Callable[[str], None] = lambda _: None,
+    crs: QgsCoordinateReferenceSystem, notify: Callable[[str], None] = lambda _: None
 ) -> Frame:
-    """Return the frame of a CRS, by default on its own ellipsoid. Raises ``CrsError``."""
+    """Return the frame of a CRS, on its own ellipsoid. Raises ``CrsError``."""
     definition = describe(crs)
     kind = _GeographicFrame if definition.degrees_per_unit else _ProjectedFrame
-    return kind(definition, ellipsoid or definition.ellipsoid, notify)
+    return kind(definition, notify)
 
 
 class _GeographicFrame(Frame):
     round_trip_error = _SNAP
 
-    def project(self, lons: Array, lats: Array) -> tuple[Array, Array]:
+    def project(self, lons: Floats, lats: Floats) -> tuple[Floats, Floats]:
         x_scale, y_scale = self.definition.degrees_per_unit or (1, 1)
         return lons / x_scale, self._convert(lats, power=2) / y_scale
 
-    def unproject(self, xs: Array, ys: Array) -> tuple[Array, Array]:
+    def unproject(self, xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
         x_scale, y_scale = self.definition.degrees_per_unit or (1, 1)
         lons, lats = xs * x_scale, ys * y_scale
         # Data that was once reprojected often overshoots by round-off.
@@ -107,7 +104,7 @@ class _GeographicFrame(Frame):
             self._limit_latitudes(lons, lats)
         return lons, self._convert(lats, power=-2)
 
-    def _convert(self, lats: Array, power: int) -> Array:
+    def _convert(self, lats: Floats, power: int) -> Floats:
         """Go from geodetic to planetocentric latitude (power 2) or back, if the CRS needs it."""
         if not self.definition.planetocentric:
             return lats
@@ -117,10 +114,8 @@ class _GeographicFrame(Frame):
 
 
 class _ProjectedFrame(Frame):
-    def __init__(
-        self, definition: Definition, ellipsoid: Ellipsoid, notify: Callable[[str], None]
-    ) -> None:
-        super().__init__(definition, ellipsoid, notify)
+    def __init__(self, definition: Definition, notify: Callable[[str], None]) -> None:
+        super().__init__(definition, notify)
         base = definition.base()
         context = QgsCoordinateTransformContext()
         self._forward = QgsCoordinateTransform(base, definition.crs, context)
@@ -144,17 +139,17 @@ class _ProjectedFrame(Frame):
         self._find_seam()
         self._latitude_range = -self._reach(-1), self._reach(1)
 
-    def project(self, lons: Array, lats: Array) -> tuple[Array, Array]:
+    def project(self, lons: Floats, lats: Floats) -> tuple[Floats, Floats]:
         lats = np.clip(lats, *self._latitude_range)
         if not self._is_cylindrical:
-            inside = 180 - _NUDGE * self.has_seam
+            inside = 180 - _NUDGE if self.has_seam else 180
             return self._project(np.clip(wrap(lons), -inside, inside), lats)
         # On a cylinder x follows longitude, to the seam and beyond.
         beyond = np.where(abs(lons) > 180 - _SNAP, lons, 0)
         xs, ys = self._project(lons - beyond, lats)
         return xs + beyond / 360 * self._across[0], ys + beyond / 360 * self._across[1]
 
-    def unproject(self, xs: Array, ys: Array) -> tuple[Array, Array]:
+    def unproject(self, xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
         lons, lats = transform_arrays(self._inverse, xs, ys)
         lons = wrap(lons - self.central_meridian)
         if self.has_seam:
@@ -162,14 +157,14 @@ class _ProjectedFrame(Frame):
         self._settle_poles(xs, ys, lons, lats)
         return lons, lats
 
-    def is_pole_moved(self, lats: Array) -> bool:
+    def is_pole_moved(self, lats: Floats) -> bool:
         south, north = self._latitude_range
         return bool(((lats < south) | (lats > north)).any())
 
-    def _project(self, lons: Array, lats: Array) -> tuple[Array, Array]:
+    def _project(self, lons: Floats, lats: Floats) -> tuple[Floats, Floats]:
         return transform_arrays(self._forward, wrap(lons + self.central_meridian), lats)
 
-    def _settle_seam(self, xs: Array, ys: Array, lons: Array, lats: Array) -> None:
+    def _settle_seam(self, xs: Floats, ys: Floats, lons: Floats, lats: Floats) -> None:
         """Give points on or past the seam the side that they are drawn on, in place."""
         (dx, dy), (x0, y0) = self._across, self._centre
         east = ((xs - x0) * dx + (ys - y0) * dy) / (dx * dx + dy * dy)  # in widths of the map
@@ -186,7 +181,7 @@ class _ProjectedFrame(Frame):
         on_seam = np.flatnonzero(abs(abs(lons) - 180) < _SNAP)
         lons[on_seam] = np.copysign(180, east[on_seam])
 
-    def _settle_poles(self, xs: Array, ys: Array, lons: Array, lats: Array) -> None:
+    def _settle_poles(self, xs: Floats, ys: Floats, lons: Floats, lats: Floats) -> None:
         """Put what is drawn at a pole on that pole, however the inverse rounds, in place."""
         near = np.flatnonzero(abs(lats) > 89.9)
         if len(near):

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
+from ..core.arrays import Indexes
 from ..core.blocks import checkpoint
-from ..core.elementary import Array
 from ..core.mapping.winding import Winding, wind
 from ..core.paths import Role
 from . import wkb
@@ -28,7 +28,7 @@ def unite(polygons: Sequence[QgsGeometry]) -> QgsGeometry:
         return polygons[0] if polygons else QgsGeometry()
     centres = np.array([tuple(polygon.boundingBox().center()) for polygon in polygons])
 
-    def unite_some(rows: Array) -> QgsGeometry:
+    def unite_some(rows: Indexes) -> QgsGeometry:
         if len(rows) <= _AT_ONCE:
             members = [polygons[row] for row in rows]
         else:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
+from ..core.arrays import Floats
 from ..core.edges import edge_lengths
-from ..core.elementary import Array, compass
+from ..core.elementary import compass
 from ..core.geodesic import between
 from ..core.measure.as_drawn import drawn_heading, measure_drawn
 from ..core.measure.interior import (
@@ -29,9 +31,24 @@ class Edges(IntEnum):
     AS_DRAWN = 1
 
 
+class PolygonMeasures(NamedTuple):
+    """For each feature, in m² and metres."""
+
+    areas: Floats
+    perimeters: Floats
+
+
+class LineMeasures(NamedTuple):
+    """For each feature: metres, and the headings at its start and end, or NaN."""
+
+    lengths: Floats
+    azimuths1: Floats
+    azimuths2: Floats
+
+
 def areas_and_perimeters(
     shapes: Shapes, interior: Interior = Interior.AUTOMATIC, edges: Edges = Edges.GEODESIC
-) -> tuple[Array, Array]:
+) -> PolygonMeasures:
     """Measure the polygons of each feature."""
     shapes = shapes.only(shapes.paths.is_ring, tr("it has no polygon, so it has no area."))
     frame, rings = shapes.frame, shapes.paths
@@ -42,12 +59,10 @@ def areas_and_perimeters(
         _remark_on_wide_edges(shapes)
         perimeters, enclosed = measure_rings(frame, rings)
     areas = rings.per_owner(polygon_areas(frame.ellipsoid, rings, enclosed, interior))
-    return np.maximum(areas, 0), rings.per_owner(perimeters)
+    return PolygonMeasures(np.maximum(areas, 0), rings.per_owner(perimeters))
 
 
-def lengths_and_azimuths(
-    shapes: Shapes, edges: Edges = Edges.GEODESIC
-) -> tuple[Array, Array, Array]:
+def lengths_and_azimuths(shapes: Shapes, edges: Edges = Edges.GEODESIC) -> LineMeasures:
     """Measure the lines of each feature, and the headings at their start and end."""
     shapes = shapes.only(
         shapes.paths.roles == Role.LINE,
@@ -57,7 +72,7 @@ def lengths_and_azimuths(
     steps = edge_lengths(frame.ellipsoid, lines)
     if edges == Edges.AS_DRAWN:
         xy = shapes.xy()
-        lengths = measure_drawn(frame, lines, xy)[0]
+        lengths = measure_drawn(frame, lines, xy).lengths
         # From -180 to 180 is no way at all as a geodesic, but a whole turn as drawn.
         wide = jumps_seam(lines) & frame.has_seam
         steps = np.where(wide, lines.spread(lengths), steps)
@@ -76,9 +91,9 @@ def lengths_and_azimuths(
         azimuths[1, owners] = drawn_heading(frame, xy[:, last + 1], xy[:, last], steps[last]) + 180
     else:
         ends = np.array((first, last))
-        line = between(frame.ellipsoid, lines.table[:, ends], lines.table[:, ends + 1])
+        line = between(frame.ellipsoid, lines.points[:, ends], lines.points[:, ends + 1])
         azimuths[:, owners] = line.azimuth1[0], line.azimuth2[1]
-    return lines.per_owner(lengths), compass(azimuths[0]), compass(azimuths[1])
+    return LineMeasures(lines.per_owner(lengths), *compass(azimuths))
 
 
 def _remark_on_wide_edges(shapes: Shapes) -> None:

@@ -8,13 +8,14 @@ from dataclasses import replace
 import numpy as np
 from qgis.core import QgsGeometry
 
+from ..core.arrays import Column, Floats, Mask
 from ..core.blocks import checkpoint
 from ..core.edges import edge_lengths
-from ..core.elementary import TINY, Array
+from ..core.elementary import TINY
 from ..core.mapping.deviation import refine
 from ..core.mapping.seam import unclear_inside_cause
 from ..core.mapping.stitch import on_frame
-from ..core.measure.errors import RejectedError, blaming
+from ..core.measure.errors import RejectedError, attributed_to
 from ..core.measure.interior import measure_rings
 from ..core.paths import VALUES, Paths, Role
 from . import geos, wkb
@@ -36,7 +37,7 @@ def follow_closely(shapes: Shapes, invalid: list[int]) -> dict[int, QgsGeometry]
     """Follow the geodesics ever more closely, and return the features that this makes valid."""
     paths = shapes.paths.take(np.isin(shapes.paths.owners, invalid))
     extents, cut = _perimeters(shapes.frame, paths), _meet_frame(paths)
-    tried = np.zeros(len(extents))
+    tried: Floats = np.zeros(len(extents))
     mended = {}
     for share in 10.0 ** -np.arange(9):
         paths = refine(shapes.frame, paths, np.maximum(share * extents[paths.owners], 1e-3))
@@ -64,7 +65,7 @@ def merge_overlaps(shapes: Shapes, invalid: list[int]) -> dict[int, QgsGeometry]
     merged = {}
     for owner, geometry in _drawn(shapes, refine(frame, paths, tolerances[paths.owners])).items():
         try:
-            with blaming(np.array([owner])):
+            with attributed_to(np.array([owner])):
                 region = _enclosed(frame, geometry)
         except geos.OverlayError as error:
             raise RejectedError({owner: unclear_inside_cause()}) from error
@@ -115,31 +116,31 @@ def _with_values(new: Paths, old: Paths) -> Paths:
         checkpoint()
         offsets = wanted[vertex] - starts
         fractions = np.clip((offsets * steps.conj()).real / (abs(steps) ** 2 + TINY), 0, 1)
-        edge = np.argmin(abs(offsets - fractions * steps))[np.newaxis]
+        edge = np.array([np.argmin(abs(offsets - fractions * steps))])
         table[VALUES, vertex] = old.interpolate(edge, fractions[edge])[:, 0]
-    return replace(new, table=table).moved(new.lons, new.lats)
+    return replace(new, table=table).moved(new.xs, new.ys)
 
 
-def _places(mapped: Paths) -> Array:
-    return mapped.lons + 1j * mapped.lats
+def _places(mapped: Paths) -> Column:
+    return mapped.xs + 1j * mapped.ys
 
 
 def _drawn(shapes: Shapes, paths: Paths) -> dict[int, QgsGeometry]:
     """Return the geometries of those features that own some paths."""
     owners, numbered = np.unique(paths.owners, return_inverse=True)
     some = replace(shapes, paths=replace(paths, owners=numbered), types=shapes.types[owners])
-    with blaming(owners):
+    with attributed_to(owners):
         return dict(zip(owners.tolist(), some.geometries()))
 
 
-def _perimeters(frame: Frame, paths: Paths) -> Array:
+def _perimeters(frame: Frame, paths: Paths) -> Floats:
     return paths.per_owner(paths.total(edge_lengths(frame.ellipsoid, paths)))
 
 
-def _meet_frame(paths: Paths) -> Array:
+def _meet_frame(paths: Paths) -> Mask:
     return paths.per_owner(paths.any(on_frame(paths.table))) > 0
 
 
-def _true_areas(frame: Frame, mapped: Paths) -> Array:
-    areas = abs(measure_rings(frame, mapped.moved(*frame.unproject(mapped.lons, mapped.lats)))[1])
+def _true_areas(frame: Frame, mapped: Paths) -> Floats:
+    areas = abs(measure_rings(frame, mapped.moved(*frame.unproject(mapped.xs, mapped.ys))).areas)
     return mapped.per_owner(np.where(mapped.roles == Role.SHELL, areas, -areas))

@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ..core.elementary import Array
+from ..core.arrays import Floats, Indexes, Mask
 from ..core.measure.errors import reject
-from ..core.paths import ADDED, SOURCE, Paths, Role
+from ..core.paths import ADDED, LON, SOURCE, Paths, Role
 from ..core.text import tr
 from . import wkb
 from .frame import POLE_STAND_IN, Frame
+
+
+class Originals(NamedTuple):
+    """The vertices as they were read, with a column for each ``SOURCE``."""
+
+    xy: Floats
+    places: Floats
+    """The longitude and latitude that they gave."""
 
 
 @dataclass(frozen=True)
@@ -22,10 +31,9 @@ class Shapes:
 
     frame: Frame
     paths: Paths
-    types: Array
+    types: Indexes
     """The WKB type of each feature."""
-    originals: Array = field(default_factory=lambda: np.empty((4, 0)))
-    """For each ``SOURCE``: x and y as they came, and the longitude and latitude they gave."""
+    originals: Originals | None = None
 
     @classmethod
     def read(cls, frame: Frame, blobs: Sequence[bytes]) -> Shapes:
@@ -33,22 +41,22 @@ class Shapes:
         return cls.locate(frame, *wkb.read(blobs))
 
     @classmethod
-    def locate(cls, frame: Frame, mapped: Paths, types: Array) -> Shapes:
+    def locate(cls, frame: Frame, mapped: Paths, types: Indexes) -> Shapes:
         """Put paths of map coordinates on the ellipsoid, in place."""
-        xs, ys = mapped.table[:2]
-        originals = np.array((xs, ys, *frame.unproject(xs, ys)))
-        bad = np.flatnonzero(np.isnan(originals[2]))
+        xs, ys = mapped.points
+        originals = Originals(mapped.points.copy(), np.array(frame.unproject(xs, ys)))
+        bad = np.flatnonzero(np.isnan(originals.places[LON]))
         reject(
             mapped.owners[mapped.path_of(bad)], lambda i: _off_globe(frame, xs[bad[i]], ys[bad[i]])
         )
-        mapped.table[:2], mapped.table[SOURCE] = originals[2:], np.arange(len(xs))
+        mapped.points[:], mapped.table[SOURCE] = originals.places, np.arange(len(xs))
         return cls(frame, mapped, types, originals)
 
     def __len__(self) -> int:
         """Count the features."""
         return len(self.types)
 
-    def only(self, wanted: Array, otherwise: str) -> Shapes:
+    def only(self, wanted: Mask, otherwise: str) -> Shapes:
         """Keep the marked paths, and reject for a cause each feature that is left with none."""
         reject(np.flatnonzero(self.paths.per_owner(wanted, len(self)) == 0), otherwise)
         return replace(self, paths=self.paths.take(wanted))
@@ -62,17 +70,20 @@ class Shapes:
         )
         return self
 
-    def xy(self) -> Array:
+    def xy(self) -> Floats:
         """Return the map coordinates of the paths as read, a column per vertex."""
-        return self.originals[:2, self.paths.table[SOURCE].astype(np.intp)]
+        if self.originals is None:
+            return self.mapped().points
+        return self.originals.xy[:, self.paths.table[SOURCE].astype(np.intp)]
 
     def mapped(self) -> Paths:
         """Return the paths in map coordinates. A vertex that has not moved is kept exactly."""
         paths = self.paths
         xs, ys = self.frame.project(paths.lons, paths.lats)
-        if self.originals.size:
+        if self.originals is not None:
             own = np.flatnonzero(paths.table[SOURCE] != ADDED)
-            x, y, lon, lat = self.originals.take(paths.table[SOURCE][own].astype(np.intp), axis=1)
+            sources = paths.table[SOURCE][own].astype(np.intp)
+            (x, y), (lon, lat) = (rows.take(sources, axis=1) for rows in self.originals)
             same = (lon == paths.lons[own]) & (lat == paths.lats[own])
             # What was read from beyond the map's edge, or past a pole, has moved onto the map.
             same &= ~(np.maximum(abs(xs[own] - x), abs(ys[own] - y)) > self.frame.round_trip_error)

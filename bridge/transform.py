@@ -8,22 +8,22 @@ from functools import partial
 import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsCsException
 
+from ..core.arrays import Floats
 from ..core.blocks import blockwise
-from ..core.elementary import Array
 from . import wkb
 
 
 def transform_arrays(
-    transform: QgsCoordinateTransform, xs: Array, ys: Array
-) -> tuple[Array, Array]:
+    transform: QgsCoordinateTransform, xs: Floats, ys: Floats
+) -> tuple[Floats, Floats]:
     """Transform coordinates; those that cannot be come out as NaN."""
     xs, ys = blockwise(partial(_transform_block, transform), xs, ys)
     return xs, ys
 
 
 def _transform_block(
-    transform: QgsCoordinateTransform, xs: Array, ys: Array
-) -> tuple[Array, Array]:
+    transform: QgsCoordinateTransform, xs: Floats, ys: Floats
+) -> tuple[Floats, Floats]:
     points = np.column_stack((xs, ys)).astype(float, copy=False)
     if not len(points):
         return xs, ys

@@ -6,24 +6,29 @@ import struct
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 from qgis.core import QgsAbstractGeometry, QgsGeometry, QgsWkbTypes
 
+from ..core.arrays import Indexes
 from ..core.blocks import checkpoint
-from ..core.elementary import Array
+from ..core.elementary import where
 from ..core.measure.errors import RejectedError
 from ..core.paths import SOURCE, Paths, Role, offsets_of
 from ..core.text import tr
 
 # A WKB type is a shape, plus 1000 with Z and 2000 with M.
 POINT, LINE, POLYGON, MULTI_POINT, MULTI_LINE, MULTI_POLYGON, COLLECTION = range(1, 8)
+_MULTI = MULTI_POINT - POINT
 _TRIANGLE = 17
 _SURFACES = 15, 16  # a polyhedral surface and a TIN
 _LEGACY_Z = 0x80000000
 # For each thousand, the rows of a table that it stores.
 _ROWS = ([0, 1], [0, 1, 3], [0, 1, 4], [0, 1, 3, 4])
 _WIDTHS = (16, 24, 24, 32)
+
+Kinds = TypeVar("Kinds", int, Indexes)
 
 _HEADER = struct.Struct("<BII")
 _COUNT = struct.Struct("<I")
@@ -49,15 +54,15 @@ def decode(data: bytes) -> QgsGeometry:
 def dimensions(*layer_types: QgsWkbTypes.Type) -> int:
     """Return what the Z and M that some types all have add to the code of a shape."""
     has_z, has_m = (all(map(has, layer_types)) for has in (QgsWkbTypes.hasZ, QgsWkbTypes.hasM))
-    return 1000 * has_z + 2000 * has_m
+    return (1000 if has_z else 0) + (2000 if has_m else 0)
 
 
 def layer_type(shape: int, added: int = 0, *, multi: bool = False) -> QgsWkbTypes.Type:
     """Return QGIS's type for a single shape and what its dimensions add."""
-    return QgsWkbTypes.Type(shape + 3 * multi + added)
+    return QgsWkbTypes.Type(shape + (_MULTI if multi else 0) + added)
 
 
-def read(blobs: Sequence[bytes]) -> tuple[Paths, Array]:
+def read(blobs: Sequence[bytes]) -> tuple[Paths, Indexes]:
     """Return the non-empty parts of geometries, and the WKB type of each geometry.
 
     Curves are segmentized and rings closed. Z and M get rows if any geometry has either.
@@ -84,11 +89,11 @@ def read(blobs: Sequence[bytes]) -> tuple[Paths, Array]:
         for row, column in zip(_ROWS[kind], values.T):
             table[row][where] = column
     paths = _closed(Paths(table, offsets_of(sizes), owners, roles))
-    paths.table[SOURCE] = np.arange(len(paths.lons))
+    paths.table[SOURCE] = np.arange(len(paths.xs))
     return paths, np.array(types, dtype=np.intp)
 
 
-def write(paths: Paths, types: Array) -> Iterator[QgsGeometry]:
+def write(paths: Paths, types: Indexes) -> Iterator[QgsGeometry]:
     """Yield a geometry of each WKB type from the paths that it owns; null where it has none."""
     buffers = {
         kind: memoryview(np.stack([paths.table[row] for row in _ROWS[kind]], axis=1).tobytes())
@@ -118,18 +123,18 @@ def write(paths: Paths, types: Array) -> Iterator[QgsGeometry]:
                 pieces.append(_COUNT.pack(size))
             pieces.append(buffer[offsets[i] * width : offsets[i + 1] * width])
         if shape > POLYGON or parts > 1:
-            pieces.insert(0, _HEADER.pack(1, wkb_type + 3 * (shape <= POLYGON), parts))
+            pieces.insert(0, _HEADER.pack(1, as_multi(wkb_type), parts))
         yield decode(b"".join(pieces)) if parts else QgsGeometry()
 
 
-def reshaped(types: Array, shape: int) -> Array:
+def reshaped(types: Indexes, shape: int) -> Indexes:
     """Return WKB types of another shape, with the same Z and M."""
     return types // 1000 * 1000 + shape
 
 
-def as_multi(types: Array) -> Array:
+def as_multi(types: Kinds) -> Kinds:
     """Return the multipart form of WKB types."""
-    return types + 3 * (types % 1000 <= POLYGON)
+    return types + where(types % 1000 <= POLYGON, _MULTI, 0)
 
 
 def _scan(blob: bytes, at: int, owner: int, found: list) -> tuple[int, int]:
@@ -193,7 +198,7 @@ def _segmentize(geometry: QgsGeometry) -> QgsGeometry:
 
 def _closed(paths: Paths) -> Paths:
     firsts, lasts = paths.firsts, paths.lasts
-    gap = (paths.lons[firsts] != paths.lons[lasts]) | (paths.lats[firsts] != paths.lats[lasts])
+    gap = (paths.xs[firsts] != paths.xs[lasts]) | (paths.ys[firsts] != paths.ys[lasts])
     gap &= paths.is_ring
     if not gap.any():
         return paths

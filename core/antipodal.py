@@ -1,6 +1,6 @@
 """The inverse problem for nearly antipodal points, by a bracketed search on α1.
 
-With the ends arranged as in eq. 44, λ12 passes its target just once as α1 goes from
+With the ends in Karney's canonical order, λ12 passes its target just once as α1 goes from
 0 to π. Newton's method is kept inside a shrinking bracket, so it cannot fail.
 """
 
@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from .arrays import Floats
 from .direct import follow_arc
-from .elementary import TINY, Array, sin_cos
+from .elementary import TINY, sin_cos
 from .ellipsoid import Ellipsoid
 from .track import Track, auxiliary_longitude, longitude_lag, reduced_length
 
@@ -18,14 +19,14 @@ _MAX_STEPS = 200
 
 
 def solve_antipodal(
-    ellipsoid: Ellipsoid, lam: Array, s1: Array, c1: Array, s2: Array, c2: Array
+    ellipsoid: Ellipsoid, lam: Floats, s1: Floats, c1: Floats, s2: Floats, c2: Floats
 ) -> Track:
     """Solve for arrays of λ12 in radians and sin β, cos β of each end."""
     swap = abs(s1) * c2 < abs(s2) * c1
     s1, c1, s2, c2 = np.where(swap, (s2, c2, s1, c1), (s1, c1, s2, c2))
     flip = np.where(s1 >= 0, -1.0, 1.0)
     # Within 0.1 nm of the equator is on it; that bounds the number of bisections.
-    s1, s2 = (flip * s * (abs(s) > 1e-17) for s in (s1, s2))
+    s1, s2 = (np.where(abs(s) > 1e-17, flip * s, 0.0) for s in (s1, s2))
 
     with np.errstate(all="ignore"):
         s1, n1, east, s2, n2, *arc = _solve_arranged(ellipsoid, abs(lam), s1, c1, s2, c2)
@@ -34,8 +35,8 @@ def solve_antipodal(
 
 
 def _solve_arranged(
-    ellipsoid: Ellipsoid, lam: Array, s1: Array, c1: Array, s2: Array, c2: Array
-) -> Array:
+    ellipsoid: Ellipsoid, lam: Floats, s1: Floats, c1: Floats, s2: Floats, c2: Floats
+) -> Floats:
     """Solve for λ12 >= 0 and β1 <= β2 <= -β1. Returns a track's fields as rows."""
     polar = c1 <= TINY
     # Starting nearer still to its pole, a line to the other pole follows meridian 2.
@@ -61,8 +62,8 @@ def _solve_arranged(
     return solved
 
 
-def _reach_latitude(problem: Array, sin_alpha: Array, cos_alpha: Array) -> Track:
-    """Follow α1 until the track first reaches β2 heading north, eq. 45."""
+def _reach_latitude(problem: Floats, sin_alpha: Floats, cos_alpha: Floats) -> Track:
+    """Follow α1 until the track first reaches β2 heading north: the hybrid problem."""
     s1, c1, s2, widening = problem
     n1 = c1 * cos_alpha
     n2 = np.sqrt(n1 * n1 + widening)
@@ -71,7 +72,7 @@ def _reach_latitude(problem: Array, sin_alpha: Array, cos_alpha: Array) -> Track
     return Track(s1, n1, c1 * sin_alpha, s2, n2, np.arctan2(sin_arc, cos_arc), sin_arc, cos_arc)
 
 
-def _search(ellipsoid: Ellipsoid, problem: Array, sin_lam: Array, cos_lam: Array) -> Array:
+def _search(ellipsoid: Ellipsoid, problem: Floats, sin_lam: Floats, cos_lam: Floats) -> Floats:
     """Find the tilt α1 - π/2, which unlike α1 resolves nearly equatorial lines."""
     found = np.empty(len(sin_lam))
     rows = np.arange(len(found))
@@ -89,7 +90,7 @@ def _search(ellipsoid: Ellipsoid, problem: Array, sin_lam: Array, cos_lam: Array
         ) - longitude_lag(ellipsoid, track)
         low, high = np.where(overshoot > 0, (low, tilt), (tilt, high))
 
-        # Eq. 46.
+        # dλ12/dα1 is m12 / (a cos α2 cos β2).
         newton = tilt - overshoot * ellipsoid.a * track.north2 / reduced_length(ellipsoid, track)
         trusted = (low < newton) & (newton < high) & (count < _NEWTON_STEPS)
         better = np.where(trusted, newton, (low + high) / 2)

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
 import numpy as np
 
-from .elementary import Array, Real
+from .arrays import Column, Indexes, Real
 
 BLOCK_ROWS = 8192
 
@@ -42,7 +43,7 @@ def blocks(count: int, size: int = BLOCK_ROWS) -> Iterator[slice]:
         yield slice(start, min(start + size, count))
 
 
-def blockwise(formula: Callable[..., Sequence[Real]], *columns: Array) -> list[Array]:
+def blockwise(formula: Callable[..., Sequence[Real]], *columns: Column) -> list[Column]:
     """Apply a formula to flat columns of one length, and return its result columns.
 
     NaN passes through without NumPy's warnings.
@@ -51,7 +52,7 @@ def blockwise(formula: Callable[..., Sequence[Real]], *columns: Array) -> list[A
     with np.errstate(all="ignore"):
         if count <= BLOCK_ROWS:
             return list(formula(*columns))
-        results: list[Array] = []
+        results: list[Column] = []
         for rows in blocks(count):
             parts = formula(*(column[rows] for column in columns))
             if not results:
@@ -65,9 +66,16 @@ def blockwise(formula: Callable[..., Sequence[Real]], *columns: Array) -> list[A
         return results
 
 
-def expand(counts: Array) -> tuple[Array, Array]:
-    """For groups of the given sizes, return each member's group and its rank in it."""
+class Members(NamedTuple):
+    """For each member of some groups: which group it is in, and its place there from 0."""
+
+    group: Indexes
+    rank: Indexes
+
+
+def enumerate_groups(counts: Indexes) -> Members:
+    """List the members of groups of the given sizes."""
     checkpoint()
     groups = np.repeat(np.arange(len(counts), dtype=np.intp), counts)
     starts = np.cumsum(counts, dtype=np.intp) - counts
-    return groups, np.arange(len(groups)) - np.repeat(starts, counts)
+    return Members(groups, np.arange(len(groups)) - np.repeat(starts, counts))

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from .arrays import Real
 from .elementary import (
     DEGREES,
     TINY,
-    Real,
     any_true,
     atan2,
-    flush,
+    drop_tiny,
     polynomial,
     rough_sin_cos,
     sin_cos,
@@ -16,10 +16,7 @@ from .elementary import (
     sin_versin,
 )
 from .ellipsoid import Ellipsoid, latitude, reduced_latitude
-from .track import Track, auxiliary_longitude, integral, longitude_lag, stretch
-
-Start = tuple[Real, ...]
-"""The first three fields of a ``Track``."""
+from .track import Start, Track, auxiliary_longitude, integral, longitude_lag, stretch
 
 _MOST_STEPS = 20
 _COARSE = 2.0**32
@@ -39,7 +36,7 @@ def follow_arc(origin: Start, arc: Real) -> Track:
 
 
 def follow_distance(ellipsoid: Ellipsoid, origin: Start, distance: Real) -> Track:
-    """Follow a geodesic for a distance, by Halley's method on eq. 7. One step does on Earth."""
+    """Follow a geodesic for a distance, by Halley's method on σ12. One step does on Earth."""
     b, ep2 = ellipsoid.b, ellipsoid.ep2
     # With few digits in both factors, what the guess leaves of the distance is exact.
     # Near a pole, the rounding of distance / b alone would turn the end by too much.
@@ -65,7 +62,7 @@ def follow_distance(ellipsoid: Ellipsoid, origin: Start, distance: Real) -> Trac
 
 
 def _guess_arc(ellipsoid: Ellipsoid, origin: Start, target: Real) -> Real:
-    """Invert eq. 7 for s12 / b, with its swing about the mean to first order in e'²."""
+    """Find the arc of s12 / b, with its swing about the mean to first order in e'²."""
     s, n, _ = origin
     s2, n2 = s * s, n * n
     k2 = ellipsoid.ep2 * (s2 + n2)
@@ -84,4 +81,4 @@ def end_point(ellipsoid: Ellipsoid, track: Track) -> tuple[Real, Real]:
     """Return the longitude gained, give or take whole turns, and the latitude reached."""
     lam = atan2(*auxiliary_longitude(track)) - longitude_lag(ellipsoid, track)
     cos_beta = (track.east * track.east + track.north2 * track.north2) ** 0.5
-    return flush(lam * DEGREES), latitude(ellipsoid, track.sin_beta2, cos_beta)
+    return drop_tiny(lam * DEGREES), latitude(ellipsoid, track.sin_beta2, cos_beta)

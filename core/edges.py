@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from . import track as formulas
+from .arrays import Floats, Mask
 from .blocks import blocks, blockwise
 from .elementary import (
     RADIANS,
     TINY,
-    Array,
     atan2,
-    flush,
+    drop_tiny,
     longitude_difference,
     polynomial,
     sin_versin,
@@ -34,21 +34,28 @@ _LONG_EDGES_AT_ONCE = 1 << 17
 class _Chords(NamedTuple):
     """Edges as chords of the unit sphere with the coordinates (λ, β)."""
 
-    sin_beta: Array
-    cos_beta: Array
-    sin_lam: Array
-    versin_lam: Array
-    squared: Array
-    bend: Array
+    sin_beta: Floats
+    cos_beta: Floats
+    sin_lam: Floats
+    versin_lam: Floats
+    squared: Floats
+    bend: Floats
     """``squared`` over w² at the middle: the scale of every curvature term."""
 
 
-def edge_lengths(ellipsoid: Ellipsoid, paths: Paths) -> Array:
+class Sweep(NamedTuple):
+    """The lengths of edges or paths, and the areas between them and a pole."""
+
+    lengths: Floats
+    caps: Floats
+
+
+def edge_lengths(ellipsoid: Ellipsoid, paths: Paths) -> Floats:
     """Return the length of each edge, in metres."""
-    return _measure(ellipsoid, paths.lons, paths.lats, paths.is_edge, with_caps=False)[0]
+    return _measure(ellipsoid, paths.lons, paths.lats, paths.is_edge, with_caps=False).lengths
 
 
-def edge_lengths_and_caps(ellipsoid: Ellipsoid, paths: Paths, poles: Array) -> tuple[Array, Array]:
+def edge_lengths_and_caps(ellipsoid: Ellipsoid, paths: Paths, poles: Floats) -> Sweep:
     """Return each edge's length, and the area between it and its path's pole (+1 or -1).
 
     Round a ring these caps add up to the area that it encloses away from the other
@@ -60,12 +67,12 @@ def edge_lengths_and_caps(ellipsoid: Ellipsoid, paths: Paths, poles: Array) -> t
         ellipsoid, paths.lons, paths.lats * signs, paths.is_edge, with_caps=True
     )
     caps *= signs
-    return lengths, caps
+    return Sweep(lengths, caps)
 
 
 def _measure(
-    ellipsoid: Ellipsoid, lons: Array, lats: Array, is_edge: Array, *, with_caps: bool
-) -> tuple[Array, Array]:
+    ellipsoid: Ellipsoid, lons: Floats, lats: Floats, is_edge: Mask, *, with_caps: bool
+) -> Sweep:
     lengths, caps = np.zeros(len(lons)), np.zeros(len(lons))
     is_long = np.zeros(len(lons), dtype=bool)
     # The terms left out are of order σ⁵ in length and e'² σ⁵ in area. On Earth: 12 km.
@@ -90,10 +97,10 @@ def _measure(
             (under,) = blockwise(lambda *t: [formulas.area(ellipsoid, Track(*t))], *track)
             lam = longitude_difference(lons[edges], lons[edges + 1]) * RADIANS
             caps[edges] = ellipsoid.c2 * lam - under
-    return lengths, caps
+    return Sweep(lengths, caps)
 
 
-def _chords(ellipsoid: Ellipsoid, lons: Array, lats: Array) -> _Chords:
+def _chords(ellipsoid: Ellipsoid, lons: Floats, lats: Floats) -> _Chords:
     s, c = reduced_latitude(ellipsoid, lats)
     sin_lam, versin_lam = sin_versin(longitude_difference(lons[:-1], lons[1:]) * RADIANS)
     squared = (s[1:] - s[:-1]) ** 2 + (c[1:] - c[:-1]) ** 2 + 2 * c[:-1] * c[1:] * versin_lam
@@ -101,14 +108,14 @@ def _chords(ellipsoid: Ellipsoid, lons: Array, lats: Array) -> _Chords:
     return _Chords(s, c, sin_lam, versin_lam, squared, bend)
 
 
-def _short_lengths(ellipsoid: Ellipsoid, chords: _Chords) -> Array:
+def _short_lengths(ellipsoid: Ellipsoid, chords: _Chords) -> Floats:
     """Return chord (1 + κ² chord² / 24), κ being the normal curvature along the edge."""
     rise = chords.sin_beta[1:] - chords.sin_beta[:-1]
     chord = np.sqrt(chords.squared - ellipsoid.f * (2 - ellipsoid.f) * rise * rise)
-    return flush(ellipsoid.a * (chord + chords.squared * chords.bend / (24 * chord + TINY)))
+    return drop_tiny(ellipsoid.a * (chord + chords.squared * chords.bend / (24 * chord + TINY)))
 
 
-def _short_caps(ellipsoid: Ellipsoid, chords: _Chords) -> Array:
+def _short_caps(ellipsoid: Ellipsoid, chords: _Chords) -> Floats:
     """Return the area between each edge and the north pole.
 
     It is the exact triangle on the sphere of (λ, β), less the sliver between that great

@@ -2,19 +2,19 @@
 
 Formulas built on them are written once. On floats they run on ``math``, which
 is several times quicker than NumPy for a single value.
+
+Here and in ``reduced_latitude``, which every solution calls, multiplying by a comparison stands
+in for ``where``: on floats that call would take a third longer, and so would ``atan2`` on arrays.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-Array: Any = np.ndarray
-Real = Any
-"""A float or an array of floats; a result is of the same kind as the arguments."""
+from .arrays import Real
 
 RADIANS = math.pi / 180
 DEGREES = 180 / math.pi
@@ -57,12 +57,19 @@ def rint(x: Real) -> Real:
     return round(x) if type(x) is float else np.rint(x)
 
 
-def any_true(condition: Any) -> bool:
+def where(condition: Real, chosen: Real, otherwise: Real) -> Real:
+    """Return one value where a condition holds, and another where it does not."""
+    if type(condition) is bool:
+        return chosen if condition else otherwise
+    return np.where(condition, chosen, otherwise)
+
+
+def any_true(condition: Real) -> bool:
     """Tell whether a bool, or any element of an array, is true."""
     return condition if type(condition) is bool else bool(condition.any())
 
 
-def flush(x: Real) -> Real:
+def drop_tiny(x: Real) -> Real:
     """Turn what is left of a ``TINY`` back into zero."""
     return x * (abs(x) > 1e-30) + 0.0
 

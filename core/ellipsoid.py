@@ -6,7 +6,8 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from .elementary import DEGREES, RADIANS, TINY, Real, atan2, tan
+from .arrays import Real
+from .elementary import DEGREES, RADIANS, TINY, atan2, tan
 from .series import Series
 
 MAX_FLATTENING = 0.2
@@ -77,7 +78,7 @@ WGS84 = Ellipsoid(6378137, 1 / 298.257223563)
 
 
 def reduced_latitude(ellipsoid: Ellipsoid, lat: Real) -> tuple[Real, Real]:
-    """Return sin β and cos β, eq. 6.
+    """Return sin β and cos β, where tan β = (1 - f) tan φ.
 
     A pole is put a ``TINY`` way down its meridian, so that azimuths there have meaning.
     """

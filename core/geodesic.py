@@ -4,26 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Generic, NamedTuple, overload
 
 import numpy as np
 
 from . import direct, inverse
 from . import track as formulas
-from .blocks import blockwise
-from .elementary import DEGREES, RADIANS, Real, compass, flush, longitude_difference, wrap
+from .arrays import Floats, Places, Real, Value, Values
+from .broadcasting import Shape, check_latitude, evaluate, flatten, shaped
+from .elementary import DEGREES, RADIANS, compass, drop_tiny, longitude_difference, where, wrap
 from .ellipsoid import WGS84, Ellipsoid
 from .track import Track
 
-Shape = tuple[int, ...]
 
-
-class Geodesic:
+class Geodesic(Generic[Value]):
     """A geodesic between two points, or an array of them. Degrees, metres and m².
 
     Made by ``solve_inverse``, ``solve_direct`` and ``solve_direct_arc``. Everything
     but the ends is computed when it is first read.
     """
+
+    lon1: Value
+    lat1: Value
+    lon2: Value
+    lat2: Value
 
     def __init__(
         self, ellipsoid: Ellipsoid, shape: Shape, ends: Sequence[Real], track: Track
@@ -43,102 +47,105 @@ class Geodesic:
         )
 
     @property
-    def azimuth1(self) -> Real:
+    def azimuth1(self) -> Value:
         """α1, the heading at the start, clockwise from north, in [-180, 180]."""
         return self._read("azimuth1", lambda _, track: formulas.azimuth1(track))
 
     @property
-    def azimuth2(self) -> Real:
+    def azimuth2(self) -> Value:
         """α2, the heading at the end, going on forwards."""
         return self._read("azimuth2", lambda _, track: formulas.azimuth2(track))
 
     @property
-    def distance(self) -> Real:
+    def distance(self) -> Value:
         """s12, the length."""
         return self._read("distance", formulas.distance)
 
     @property
-    def arc(self) -> Real:
+    def arc(self) -> Value:
         """σ12, the length on the auxiliary sphere, in degrees."""
-        return self._read("arc", lambda _, track: flush(track.arc * DEGREES))
+        return self._read("arc", lambda _, track: drop_tiny(track.arc * DEGREES))
 
     @property
-    def reduced_length(self) -> Real:
+    def reduced_length(self) -> Value:
         """m12, how far the end moves sideways per radian of ``azimuth1``."""
-        return self._read("m12", lambda e, track: flush(formulas.reduced_length(e, track)))
+        return self._read("m12", lambda e, track: drop_tiny(formulas.reduced_length(e, track)))
 
     @property
-    def scale12(self) -> Real:
+    def scale12(self) -> Value:
         """M12, the spacing at the end of geodesics that start parallel, one unit apart."""
         return self._read("scale12", formulas.scale)
 
     @property
-    def scale21(self) -> Real:
+    def scale21(self) -> Value:
         """M21, the spacing at the start of geodesics that end parallel, one unit apart."""
         return self._read("scale21", lambda e, track: formulas.scale(e, formulas.reverse(track)))
 
     @property
-    def area(self) -> Real:
+    def area(self) -> Value:
         """S12, the area between the geodesic and the equator; positive going east north of it."""
         return self._read("area", formulas.area)
 
-    def at(self, distance: Real) -> Geodesic:
+    @overload
+    def at(self, distance: float) -> Geodesic[Value]: ...
+
+    @overload
+    def at(self, distance: Values) -> Geodesic[Floats]: ...
+
+    def at(self, distance: Values) -> Geodesic:
         """Return the geodesic from the same start to a distance, or distances, along this one.
 
         >>> round(solve_inverse(0, 0, 90, 0).at(1_000_000).lon2, 6)
         8.983153
         """
-        origin = map(self._shaped, self._track[:3])
+        origin = map(self._shaped, self._track.origin)
         return _solve_direct(self.ellipsoid, self.lon1, self.lat1, distance, *origin)
 
     def _read(self, name: str, formula: Callable[[Ellipsoid, Track], Real]) -> Real:
         if name not in self._known:
+            ellipsoid = self.ellipsoid
             if type(self._track.arc) is float:
-                self._known[name] = formula(self.ellipsoid, self._track)
+                self._known[name] = formula(ellipsoid, self._track)
             else:
-                (values,) = blockwise(
-                    lambda *block: [formula(self.ellipsoid, Track(*block))], *self._track
-                )
+                (values,) = evaluate(lambda *t: [formula(ellipsoid, Track(*t))], *self._track)
                 self._known[name] = self._shaped(values)
         return self._known[name]
 
     def _shaped(self, values: Real) -> Real:
-        if type(values) is float:
-            return values
-        return values.reshape(self._shape) if self._shape else values.item()
+        return shaped(self._shape, values)
 
 
 class ShortestPaths(NamedTuple):
     """All the shortest geodesics between two points."""
 
-    paths: tuple[Geodesic, ...]
+    paths: tuple[Geodesic[float], ...]
     """One or two of them."""
     infinite: bool
     """Whether there are infinitely many, of which ``paths`` holds one."""
 
 
 def solve_inverse(
-    lon1: Real, lat1: Real, lon2: Real, lat2: Real, ellipsoid: Ellipsoid = WGS84
+    lon1: Values, lat1: Values, lon2: Values, lat2: Values, ellipsoid: Ellipsoid = WGS84
 ) -> Geodesic:
     """Find the shortest geodesic between two points.
 
     >>> round(solve_inverse(-73.8, 40.6, -0.5, 51.5).distance, 3)
     5555171.969
     """
-    shape, ends = _flatten(lon1, lat1, lon2, lat2)
+    shape, ends = flatten(lon1, lat1, lon2, lat2)
     check_latitude(ends[1])
     check_latitude(ends[3])
     solve = inverse.solve_one if type(ends[0]) is float else inverse.solve_many
     return Geodesic(ellipsoid, shape, ends, solve(ellipsoid, *ends))
 
 
-def between(ellipsoid: Ellipsoid, starts: Real, ends: Real) -> Geodesic:
+def between(ellipsoid: Ellipsoid, starts: Places, ends: Places) -> Geodesic[Floats]:
     """Solve the inverse problem for places given as longitudes and latitudes, in two rows."""
     return solve_inverse(starts[0], starts[1], ends[0], ends[1], ellipsoid)
 
 
 def solve_direct(
-    lon1: Real, lat1: Real, azimuth1: Real, distance: Real, ellipsoid: Ellipsoid = WGS84
+    lon1: Values, lat1: Values, azimuth1: Values, distance: Values, ellipsoid: Ellipsoid = WGS84
 ) -> Geodesic:
     """Follow a geodesic from a point for any distance; backwards if it is negative.
 
@@ -149,7 +156,7 @@ def solve_direct(
 
 
 def solve_direct_arc(
-    lon1: Real, lat1: Real, azimuth1: Real, arc: Real, ellipsoid: Ellipsoid = WGS84
+    lon1: Values, lat1: Values, azimuth1: Values, arc: Values, ellipsoid: Ellipsoid = WGS84
 ) -> Geodesic:
     """Follow a geodesic from a point for an arc σ12, in degrees.
 
@@ -191,27 +198,17 @@ def count_shortest_paths(line: Geodesic) -> Real:
     return np.select([infinite, polar, twins], [0, 1, 2], default=1)
 
 
-def headings(line: Geodesic) -> tuple[Real, Real]:
-    """Return both azimuths as users see them: in [0, 360), and NaN where there is no length."""
-    blank = np.where(line.distance == 0, np.nan, 0)
-    return compass(line.azimuth1) + blank, compass(line.azimuth2) + blank
+class Headings(NamedTuple):
+    """Azimuths as users see them: in [0, 360), and NaN where there is no length."""
+
+    initial: Real
+    final: Real
 
 
-def check_latitude(lat: Real) -> None:
-    """Raise ``ValueError`` for a latitude beyond a pole."""
-    if type(lat) is not float:
-        beyond = lat[(lat > 90) | (lat < -90)]
-        lat = beyond[0] if len(beyond) else 0
-    if abs(lat) > 90:
-        raise ValueError(f"Latitude {lat} is beyond ±90°. Longitude comes before latitude.")
-
-
-def _flatten(*arguments: Real) -> tuple[Shape, list[Real]]:
-    """Return finite scalars as floats, and anything else as flat copies of one length."""
-    if all(isinstance(value, (float, int)) and math.isfinite(value) for value in arguments):
-        return (), [float(value) for value in arguments]
-    arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in arguments))
-    return arrays[0].shape, list(np.array(arrays).reshape(len(arrays), -1))
+def headings(line: Geodesic) -> Headings:
+    """Return the headings at both ends of a line."""
+    blank = where(line.distance == 0, math.nan, 0.0)
+    return Headings(compass(line.azimuth1) + blank, compass(line.azimuth2) + blank)
 
 
 def _solve_direct(ellipsoid: Ellipsoid, *given: Real, by_arc: bool = False) -> Geodesic:
@@ -227,10 +224,10 @@ def _solve_direct(ellipsoid: Ellipsoid, *given: Real, by_arc: bool = False) -> G
         gain, lat2 = direct.end_point(ellipsoid, track)
         return (wrap(wrap(lon1) + gain), lat2, *track)
 
-    shape, columns = _flatten(*given)
+    shape, columns = flatten(*given)
     lon1, lat1, extent, *_ = columns
     check_latitude(lat1)
-    lon2, lat2, *track = travel(*columns) if type(lon1) is float else blockwise(travel, *columns)
+    lon2, lat2, *track = evaluate(travel, *columns)
     line = Geodesic(ellipsoid, shape, (lon1, lat1, lon2, lat2), Track(*track))
     line._known["arc" if by_arc else "distance"] = line._shaped(extent)
     return line

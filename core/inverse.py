@@ -8,13 +8,16 @@ among them. Nearly antipodal pairs, where ω12 says little about the azimuth, go
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from .antipodal import solve_antipodal
+from .arrays import Floats, Indexes, Real
 from .blocks import blockwise
-from .elementary import RADIANS, Array, Real, any_true, atan2, longitude_difference, sin_versin
+from .elementary import RADIANS, any_true, atan2, longitude_difference, sin_versin, where
 from .ellipsoid import Ellipsoid, reduced_latitude
 from .track import Track, longitude_lag, reduced_length
 
@@ -36,7 +39,7 @@ def _ends(ellipsoid: Ellipsoid, lon1: Real, lat1: Real, lon2: Real, lat2: Real) 
 
 
 def _great_circle(omega: Real, s1: Real, c1: Real, s2: Real, c2: Real) -> Track:
-    """Join two points of the auxiliary sphere, eqs. 49 to 51."""
+    """Join two points of the auxiliary sphere by a great circle."""
     sin_omega, versin_omega = sin_versin(omega)
     # Both ends share the rounding of this difference, so a short line stays straight.
     c1s2, s1c2 = c1 * s2, s1 * c2
@@ -54,18 +57,31 @@ def _great_circle(omega: Real, s1: Real, c1: Real, s2: Real, c2: Real) -> Track:
 def _first_slope(ellipsoid: Ellipsoid, track: Track, step: Real) -> Real:
     """Return dλ12/dω12 to first order in f, halfway along the first step, which is large."""
     _, n1, east, _, n2, arc, sin_arc, cos_arc = track
-    # The first two derivatives of σ12 sin α0, which is the lag of eq. 8 over f.
+    # The first two derivatives of σ12 sin α0, which is the lag ω12 - λ12 over f.
     ratio, n12 = arc / sin_arc, n1 * n2
     first = east * east + ratio * n12
     second = east / sin_arc * (3 * n12 - ratio * (n12 * cos_arc + n1 * n1 + n2 * n2))
     return 1 - ellipsoid.f * (first + 0.5 * step * second)
 
 
-def _attempt(ellipsoid: Ellipsoid, steps: range, lag: Real, *ends: Real) -> tuple[Real, ...]:
-    """Take some steps from a guess at ω12 - λ12.
+class _Outcome(NamedTuple):
+    """Where some of Newton's steps have got to."""
 
-    Returns whether they fell short, whether more would too, the new guess, and a track.
-    """
+    unfinished: Real
+    unsound: Real
+    """Whether more steps would not help."""
+    lag: Real
+    """The latest guess at ω12 - λ12."""
+    track: Track
+
+    @classmethod
+    def of(cls, columns: Sequence[Real]) -> _Outcome:
+        unfinished, unsound, lag, *track = columns
+        return cls(unfinished, unsound, lag, Track(*track))
+
+
+def _newton_steps(ellipsoid: Ellipsoid, steps: range, lag: Real, *ends: Real) -> tuple[Real, ...]:
+    """Take some steps from a guess at ω12 - λ12, and return the columns of an ``_Outcome``."""
     lam, *latitudes = _ends(ellipsoid, *ends)
     omega = lam + lag
     for count in steps:
@@ -84,7 +100,7 @@ def _attempt(ellipsoid: Ellipsoid, steps: range, lag: Real, *ends: Real) -> tupl
         going = error > 5e-17 * sin_arc * sin_arc
         # A steep slope would magnify the rounding of ω12.
         unsound = (slope < 0.1) | (slope > 3) | (arc > 3.14) | (abs(omega) > math.pi)
-        if not any_true(going > unsound):  # still going, and sound
+        if not any_true(where(unsound, False, going)):
             break
     if any_true(step != 0):
         track = _great_circle(omega, *latitudes)
@@ -93,14 +109,14 @@ def _attempt(ellipsoid: Ellipsoid, steps: range, lag: Real, *ends: Real) -> tupl
 
 def solve_one(ellipsoid: Ellipsoid, lon1: float, lat1: float, lon2: float, lat2: float) -> Track:
     """Solve for one pair of finite points."""
-    failed, _, _, *track = _attempt(ellipsoid, range(_MOST_STEPS), 0.0, lon1, lat1, lon2, lat2)
-    if failed:
-        columns = _solve_hard(ellipsoid, *np.array([[lon1], [lat1], [lon2], [lat2]]))
-        track = [column.item() for column in columns]
-    return Track(*track)
+    ends = lon1, lat1, lon2, lat2
+    outcome = _Outcome.of(_newton_steps(ellipsoid, range(_MOST_STEPS), 0.0, *ends))
+    if not outcome.unfinished:
+        return outcome.track
+    return Track(*(column.item() for column in _solve_hard(ellipsoid, *np.vstack(ends))))
 
 
-def solve_many(ellipsoid: Ellipsoid, *ends: Array) -> Track:
+def solve_many(ellipsoid: Ellipsoid, *ends: Floats) -> Track:
     """Solve for flat arrays of lon1, lat1, lon2 and lat2."""
     if 0 < len(ends[0]) <= _HANDFUL and np.isfinite(ends).all():
         return Track(
@@ -108,22 +124,24 @@ def solve_many(ellipsoid: Ellipsoid, *ends: Array) -> Track:
         )
     # Rows that need more than two steps are gathered, so that they do not hold up their blocks.
     steps = 2 if len(ends[0]) > _FEW_ROWS else _MOST_STEPS
-    failed, hard, lag, *track = blockwise(partial(_attempt, ellipsoid, range(steps), 0.0), *ends)
-    slow = np.flatnonzero(failed & ~hard)
+    first = _Outcome.of(blockwise(partial(_newton_steps, ellipsoid, range(steps), 0.0), *ends))
+    track, hard = first.track, first.unsound
+    slow = np.flatnonzero(first.unfinished & ~hard)
     if len(slow):
-        more = partial(_attempt, ellipsoid, range(1, _MOST_STEPS))
-        hard[slow], _, _, *solved = blockwise(more, lag[slow], *(end[slow] for end in ends))
-        _fill(track, slow, solved)
+        more = partial(_newton_steps, ellipsoid, range(1, _MOST_STEPS))
+        second = _Outcome.of(blockwise(more, first.lag[slow], *(end[slow] for end in ends)))
+        hard[slow] = second.unfinished
+        _fill(track, slow, second.track)
     rows = np.flatnonzero(hard)
     if len(rows):
         _fill(track, rows, blockwise(partial(_solve_hard, ellipsoid), *(e[rows] for e in ends)))
-    return Track(*track)
+    return track
 
 
-def _solve_hard(ellipsoid: Ellipsoid, *ends: Array) -> Track:
+def _solve_hard(ellipsoid: Ellipsoid, *ends: Floats) -> Track:
     return solve_antipodal(ellipsoid, *_ends(ellipsoid, *ends))
 
 
-def _fill(columns: list[Array], rows: Array, values: list[Array]) -> None:
+def _fill(columns: Track, rows: Indexes, values: Sequence[Floats]) -> None:
     for column, part in zip(columns, values):
         column[rows] = part

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
+from typing import cast, overload
 
 import numpy as np
 
-from .blocks import checkpoint, expand
-from .elementary import Array, Real
+from .arrays import Alike, Column, FloatOrEach, Floats, Indexes, Mask
+from .blocks import checkpoint, enumerate_groups
 
 LON, LAT, SOURCE = range(3)
 VALUES = slice(3, None)
@@ -35,19 +36,26 @@ class Paths:
     about vertices, and hold nothing at the last vertex of each path.
     """
 
-    table: Array
+    table: Floats
     """A column per vertex: longitude, latitude, its index in the input, then any Z and M."""
-    offsets: Array
+    offsets: Indexes
     """Where each path starts, and at last where the last one ends."""
-    owners: Array
+    owners: Indexes
     """The feature that each path belongs to, ascending."""
-    roles: Array
+    roles: Indexes
 
     @classmethod
-    def build(cls, lons: Real, lats: Real, sizes: Real, role: Role, owners: Real = None) -> Paths:
+    def build(
+        cls,
+        lons: Floats,
+        lats: Floats,
+        sizes: Indexes | list[int],
+        role: Role,
+        owners: Indexes | None = None,
+    ) -> Paths:
         """Make paths of one role and the given sizes; by default each is a feature."""
         table = np.array((lons, lats, np.full(len(lons), ADDED)), dtype=float)
-        owners = np.arange(len(sizes)) if owners is None else np.asarray(owners)
+        owners = np.arange(len(sizes)) if owners is None else owners
         return cls(table, offsets_of(sizes), owners, np.full(len(sizes), int(role)))
 
     @classmethod
@@ -70,108 +78,125 @@ class Paths:
         return len(self.owners)
 
     @property
-    def lons(self) -> Array:
+    def lons(self) -> Floats:
         """The longitude of each vertex."""
         return self.table[LON]
 
     @property
-    def lats(self) -> Array:
+    def lats(self) -> Floats:
         """The latitude of each vertex."""
         return self.table[LAT]
 
+    xs, ys = lons, lats
+    """The same two rows, of paths that are in map coordinates."""
+
     @property
-    def firsts(self) -> Array:
+    def points(self) -> Floats:
+        """Both coordinates, with a column per vertex."""
+        return self.table[:SOURCE]
+
+    @property
+    def firsts(self) -> Indexes:
         """The first vertex of each path."""
         return self.offsets[:-1]
 
     @property
-    def lasts(self) -> Array:
+    def lasts(self) -> Indexes:
         """The last vertex of each path."""
         return self.offsets[1:] - 1
 
     @property
-    def sizes(self) -> Array:
+    def sizes(self) -> Indexes:
         """The number of vertices of each path."""
         return np.diff(self.offsets)
 
     @property
-    def is_ring(self) -> Array:
+    def is_ring(self) -> Mask:
         """Whether each path belongs to a polygon."""
         return self.roles >= Role.SHELL
 
     @property
-    def parts(self) -> Array:
+    def parts(self) -> Indexes:
         """The point, line or polygon that each path belongs to, numbered from 0."""
         return np.cumsum(self.roles != Role.HOLE) - 1
 
     @cached_property
-    def is_edge(self) -> Array:
+    def is_edge(self) -> Mask:
         """Whether an edge leaves each vertex."""
         mask = np.ones(len(self.lons), dtype=bool)
         mask[self.lasts] = False
         return mask
 
-    def following(self, values: Array) -> Array:
+    def following(self, values: Alike) -> Alike:
         """Return the value at the end of each edge, from one per vertex."""
         checkpoint()
-        ends = np.roll(values, -1)
+        ends = values.copy()
+        ends[:-1] = values[1:]
         ends[self.lasts] = values[self.lasts]
         return ends
 
-    def spread(self, values: Real) -> Array:
+    @overload
+    def spread(self, values: Alike) -> Alike: ...
+
+    @overload
+    def spread(self, values: float) -> Floats: ...
+
+    def spread(self, values: float | Column) -> Column:
         """Return a value per vertex, from one per path or one for all."""
         return np.repeat(np.broadcast_to(values, len(self)), self.sizes)
 
-    def total(self, values: Array) -> Array:
+    def total(self, values: Alike) -> Alike:
         """Sum a value per vertex over each path, pairwise so that long paths lose nothing."""
-        return np.add.reduceat(values, self.firsts)
+        return cast(Alike, np.add.reduceat(values, self.firsts))
 
-    def any(self, mask: Array) -> Array:
+    def any(self, mask: Mask) -> Mask:
         """Tell for each path whether any of its vertices is marked."""
         return np.logical_or.reduceat(mask, self.firsts)
 
-    def per_owner(self, values: Array, count: int = 0) -> Array:
+    def per_owner(self, values: Column, count: int = 0) -> Floats:
         """Sum a value per path over each of at least ``count`` features."""
         return np.bincount(self.owners, values, minlength=count).astype(float)
 
-    def path_of(self, vertices: Array) -> Array:
+    def path_of(self, vertices: Indexes) -> Indexes:
         """Return the path that each of some vertices is in."""
         return np.searchsorted(self.offsets, vertices, side="right") - 1
 
-    def take(self, selection: Array) -> Paths:
+    def take(self, selection: Indexes | Mask) -> Paths:
         """Select paths by index or by mask."""
         chosen = np.arange(len(self))[selection]
         if np.array_equal(chosen, np.arange(len(self))):
             return self
         sizes = self.sizes[chosen]
-        path, rank = expand(sizes)
+        path, rank = enumerate_groups(sizes)
         table = self.table.take(self.firsts[chosen][path] + rank, axis=1)
         return Paths(table, offsets_of(sizes), self.owners[chosen], self.roles[chosen])
 
-    def stretches(self, starts: Array, ends: Array) -> Paths:
+    def stretches(self, starts: Indexes, ends: Indexes) -> Paths:
         """Return lines that run from some vertices to others further along their paths."""
         sizes = ends - starts + 1
-        line, rank = expand(sizes)
-        lons, lats = self.table[:2, starts[line] + rank]
+        line, rank = enumerate_groups(sizes)
+        lons, lats = self.points[:, starts[line] + rank]
         return Paths.build(lons, lats, sizes, Role.LINE, self.owners[self.path_of(starts)])
 
-    def along(self, edges: Array) -> Paths:
+    def along(self, edges: Mask) -> Paths:
         """Return the lines that the marked edges make."""
         reached = np.roll(edges, 1)
         return self.stretches(np.flatnonzero(edges & ~reached), np.flatnonzero(reached & ~edges))
 
-    def keep(self, mask: Array) -> Paths:
+    def keep(self, mask: Mask) -> Paths:
         """Keep the marked vertices, which must include one of each path."""
         sizes = self.total(mask.astype(np.intp))
         return replace(self, table=self.table.compress(mask, axis=1), offsets=offsets_of(sizes))
 
-    def moved(self, lons: Array, lats: Array) -> Paths:
+    def moved(self, lons: Floats, lats: Floats) -> Paths:
         """Return the same paths with other coordinates."""
         table = self.table.copy()
         table[LON], table[LAT] = lons, lats
         return replace(self, table=table)
 
-    def insert(self, edges: Array, fractions: Array, lons: Real, lats: Real) -> Paths:
+    def insert(
+        self, edges: Indexes, fractions: Floats, lons: FloatOrEach, lats: FloatOrEach
+    ) -> Paths:
         """Add vertices, given in order, at fractions of the way along edges."""
         if not len(edges):
             return self
@@ -188,7 +213,7 @@ class Paths:
             self, table=table, offsets=self.offsets + np.searchsorted(edges, self.offsets)
         )
 
-    def interpolate(self, edges: Array, fractions: Array) -> Array:
+    def interpolate(self, edges: Indexes, fractions: Floats) -> Floats:
         """Return Z and M at fractions of the way along edges."""
         values = self.table[VALUES]
         if not len(values):
@@ -197,6 +222,6 @@ class Paths:
         return start + fractions * (values.take(edges + self.is_edge[edges], axis=1) - start)
 
 
-def offsets_of(sizes: Real) -> Array:
+def offsets_of(sizes: Column | list[int]) -> Indexes:
     """Return the offsets of paths of the given sizes."""
     return np.concatenate(([0], np.cumsum(sizes, dtype=np.intp)))

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .arrays import Floats, Real, Values
+from .broadcasting import check_latitude
 from .edges import edge_lengths_and_caps
-from .elementary import Array, Real
 from .ellipsoid import WGS84, Ellipsoid
-from .geodesic import check_latitude
 from .paths import Paths, Role
 
 
@@ -22,7 +22,7 @@ class RingMeasure(NamedTuple):
     """In metres."""
 
 
-def measure_ring(lons: Real, lats: Real, ellipsoid: Ellipsoid = WGS84) -> RingMeasure:
+def measure_ring(lons: Values, lats: Values, ellipsoid: Ellipsoid = WGS84) -> RingMeasure:
     """Measure a ring, closed or not, anywhere on the ellipsoid.
 
     >>> round(measure_ring([0, 90, 180, -90], [89, 89, 89, 89]).area)
@@ -40,7 +40,7 @@ def measure_ring(lons: Real, lats: Real, ellipsoid: Ellipsoid = WGS84) -> RingMe
     return RingMeasure(float(smaller_side(ellipsoid, caps.sum())), float(lengths.sum()))
 
 
-def nearer_poles(paths: Paths) -> Array:
+def nearer_poles(paths: Paths) -> Floats:
     """Return +1 for each path that starts in the north, and -1 for the others."""
     return np.where(paths.lats[paths.firsts] >= 0, 1.0, -1.0)
 

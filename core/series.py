@@ -1,6 +1,6 @@
 """The integrals of a geodesic, as series derived for the ellipsoid at hand.
 
-Equation numbers here and in the rest of the solver are those of C. F. F. Karney,
+The symbols here and in the rest of the solver are those of C. F. F. Karney,
 "Algorithms for geodesics", J. Geodesy 87, 43-55 (2013).
 
 Each integrand of the paper depends on the arc σ only through y = sin²β = q sin²σ,
@@ -18,7 +18,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from .elementary import Array, Real
+from .arrays import Column, Floats, Real
 
 Terms = tuple[tuple[float, float], ...]
 
@@ -34,37 +34,37 @@ class Series:
         """Fit for the flattening and the second eccentricity squared."""
         self._decay = abs(f / (2 - f))
 
-        def w(y: Array) -> Array:
+        def w(y: Floats) -> Floats:
             return np.sqrt(1 + ep2 * y)
 
         # These three vanish at y = 0, and are fitted divided by y.
         self.distance = _terms(self._fit(lambda y: ep2 / (1 + w(y))), lowest_power=2)
-        """w - 1, from eq. 7."""
+        """w - 1; the integral of w is the distance over b."""
         self.spread = _terms(self._fit(lambda y: ep2 / w(y)), lowest_power=2)
-        """w - 1/w, the integrand of J, eq. 40."""
+        """w - 1/w, the integrand of J, which the reduced length and the scales share."""
         self.longitude = _terms(
             self._fit(lambda y: -f * (1 - f) * ep2 / ((1 + w(y)) * (1 + (1 - f) * w(y)))),
             lowest_power=2,
         )
-        """f times the integrand of eq. 8, less f."""
+        """f times the integrand of the longitude, less f."""
 
-        # Taylor series of asinh(√x)/√(x + x²), and from it of t(x) in eq. 61.
+        # Taylor series of asinh(√x)/√(x + x²), and from it of the t(x) in the area's integrand.
         ratio = np.cumprod(np.append(1, -2 * _POWERS[1:] / (2 * _POWERS[1:] + 1)))
         t = np.convolve(ratio, [1, 1])
         t[1] += 1
         e2 = f * (2 - f)
         self.area = _terms(self._fit(lambda y: e2 / 2 * _slope(t, ep2)(ep2 * y)), lowest_power=1)
-        """e² times the integrand of eq. 61, without its factor sin σ."""
+        """e² times the integrand of the area, without its factor sin σ."""
 
         # The zone from the equator to β has the area a b sin β z(y) per radian.
         binomial = np.cumprod(np.append(1, (1.5 - _POWERS[1:]) / _POWERS[1:]))
         z = binomial * ep2**_POWERS / (2 * _POWERS + 1)
         self.authalic = (1 - f) * math.fsum(z)
-        """c²/a², eq. 60, in a form that holds for prolate ellipsoids too."""
+        """c²/a², c being the authalic radius, in a form that holds for prolate ellipsoids too."""
         self.zone = self._fit(lambda y: (1 - f) * _slope(z, 1)(y))
         """The polynomial R(y) in: zone area = c² sin β - a² sin β cos²β R(y)."""
 
-    def _fit(self, function: Callable[[Array], Array]) -> tuple[float, ...]:
+    def _fit(self, function: Callable[[Floats], Column]) -> tuple[float, ...]:
         """Return polynomial coefficients, from the highest power down."""
         # The Chebyshev coefficients fall off like powers of the third flattening.
         error, degree = abs(function(np.zeros(1))[0]) * self._decay, 0
@@ -74,7 +74,7 @@ class Series:
         return tuple(fit.convert(kind=Polynomial).coef[::-1].tolist())
 
 
-def _slope(taylor: Array, x0: float) -> Polynomial:
+def _slope(taylor: Floats, x0: float) -> Polynomial:
     """Return (F(x) - F(x0)) / (x - x0), free of cancellation, from F's Taylor series."""
     return Polynomial(taylor) // Polynomial([-x0, 1])
 

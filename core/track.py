@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .elementary import DEGREES, TINY, Real, atan2, flush, sin_versin
+from .arrays import Real
+from .elementary import DEGREES, TINY, atan2, drop_tiny, sin_versin
 from .ellipsoid import Ellipsoid
 from .series import Terms, reduce
+
+Start = tuple[Real, ...]
+"""The first three fields of a ``Track``."""
 
 
 class Track(NamedTuple):
     """The great circle arc that stands for a geodesic.
 
     At each end, (east, north) is the direction of travel scaled by cos β. East is the
-    same all along, by Clairaut's relation (eq. 10), and (sin β, north) is
+    same all along, by Clairaut's relation, and (sin β, north) is
     (sin σ, cos σ) scaled by cos α0, so the paper's formulas need no normalizing.
     """
 
@@ -26,6 +30,11 @@ class Track(NamedTuple):
     """σ12, in radians."""
     sin_arc: Real
     cos_arc: Real
+
+    @property
+    def origin(self) -> Start:
+        """What a geodesic needs to set off along this track."""
+        return self.sin_beta1, self.north1, self.east
 
     def take(self, rows: Real) -> Track:
         """Select rows of a track of arrays."""
@@ -47,29 +56,29 @@ def stretch(ellipsoid: Ellipsoid, sin_beta: Real) -> Real:
 
 
 def distance(ellipsoid: Ellipsoid, track: Track) -> Real:
-    """Return s12, eq. 7."""
-    return flush(ellipsoid.b * (track.arc + integral(ellipsoid.series.distance, track)))
+    """Return the distance s12."""
+    return drop_tiny(ellipsoid.b * (track.arc + integral(ellipsoid.series.distance, track)))
 
 
 def auxiliary_longitude(track: Track) -> tuple[Real, Real]:
-    """Return sin ω12 and cos ω12, scaled by cos β1 cos β2; from eq. 12 at both ends."""
+    """Return sin ω12 and cos ω12, scaled by cos β1 cos β2; from tan ω = sin α0 tan σ."""
     east = track.east
     return east * track.sin_arc, east * east * track.cos_arc + track.north1 * track.north2
 
 
 def longitude_lag(ellipsoid: Ellipsoid, track: Track) -> Real:
-    """Return ω12 - λ12 in radians, eq. 8."""
+    """Return ω12 - λ12 in radians."""
     return track.east * (ellipsoid.f * track.arc + integral(ellipsoid.series.longitude, track))
 
 
 def azimuth1(track: Track) -> Real:
     """Return α1 in degrees."""
-    return flush(atan2(track.east, track.north1) * DEGREES)
+    return drop_tiny(atan2(track.east, track.north1) * DEGREES)
 
 
 def azimuth2(track: Track) -> Real:
     """Return α2 in degrees."""
-    return flush(atan2(track.east, track.north2) * DEGREES)
+    return drop_tiny(atan2(track.east, track.north2) * DEGREES)
 
 
 def reverse(track: Track) -> Track:
@@ -79,7 +88,7 @@ def reverse(track: Track) -> Track:
 
 
 def _divergence(ellipsoid: Ellipsoid, track: Track) -> tuple[Real, Real]:
-    """Return w1, and the departure from a sphere that eqs. 38 and 39 share."""
+    """Return w1, and the departure from a sphere that m12 and M12 share."""
     s1, n1, _, s2, n2, _, _, _ = track
     w1 = stretch(ellipsoid, s1)
     w_gain = ellipsoid.ep2 * (s2 - s1) * (s2 + s1) / (w1 + stretch(ellipsoid, s2))
@@ -88,22 +97,22 @@ def _divergence(ellipsoid: Ellipsoid, track: Track) -> tuple[Real, Real]:
 
 
 def reduced_length(ellipsoid: Ellipsoid, track: Track) -> Real:
-    """Return m12, eq. 38."""
+    """Return the reduced length m12."""
     w1, departure = _divergence(ellipsoid, track)
     return ellipsoid.b * (w1 * track.sin_arc + track.north1 * departure)
 
 
 def scale(ellipsoid: Ellipsoid, track: Track) -> Real:
-    """Return M12, eq. 39. M21 is that of the reversed track."""
+    """Return the geodesic scale M12. M21 is that of the reversed track."""
     w1, departure = _divergence(ellipsoid, track)
     return track.cos_arc + track.sin_beta1 * departure / w1
 
 
 def area(ellipsoid: Ellipsoid, track: Track) -> Real:
-    """Return S12, eqs. 58 and 59."""
+    """Return S12: the excess of the spherical trapezium, and the ellipsoid's integral."""
     s1, n1, east, s2, n2, arc, sin_arc, _ = track
     # north1 - north2, without the cancellation that would spoil α2 - α1 on a short line.
     turning = n1 * sin_versin(arc)[1] + s1 * sin_arc
     excess = atan2(east * turning, east * east + n1 * n2)
     _, p1, p2 = reduce(ellipsoid.series.area, s1 * s1 + n1 * n1, s1 * s1, s2 * s2)
-    return flush(ellipsoid.c2 * excess + ellipsoid.a**2 * east * (n2 * p2 - n1 * p1))
+    return drop_tiny(ellipsoid.c2 * excess + ellipsoid.a**2 * east * (n2 * p2 - n1 * p1))

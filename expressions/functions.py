@@ -10,7 +10,7 @@ import numpy as np
 from qgis.core import QgsGeometry
 
 from ..bridge import wkb
-from ..bridge.drawing import Pen, draw
+from ..bridge.drawing import DrawOptions, draw
 from ..bridge.measures import areas_and_perimeters, lengths_and_azimuths
 from ..bridge.shapes import Shapes
 from ..core import Geodesic, solve_direct, solve_inverse
@@ -50,7 +50,7 @@ def signatures() -> list[Signature]:
         Signature(
             "geodesic_azimuth",
             ("a", "b"),
-            lambda a, b: headings(_between(a, b))[0],
+            lambda a, b: headings(_between(a, b)).initial,
             tr(
                 "Returns the heading from one point towards another, in degrees clockwise from "
                 "north, from 0 to 360. It is NULL if the points coincide."
@@ -69,7 +69,7 @@ def signatures() -> list[Signature]:
         Signature(
             "geodesic_length",
             ("geometry",),
-            lambda shapes: lengths_and_azimuths(shapes)[0][0],
+            lambda shapes: lengths_and_azimuths(shapes).lengths[0],
             tr("Returns the length of a line, in metres."),
             f"round(geodesic_length({route}, 'ESRI:104905'))",
             "5326922",
@@ -77,7 +77,7 @@ def signatures() -> list[Signature]:
         Signature(
             "geodesic_area",
             ("geometry",),
-            lambda shapes: areas_and_perimeters(shapes)[0][0],
+            lambda shapes: areas_and_perimeters(shapes).areas[0],
             tr("Returns the area of a polygon, in square metres."),
             f"round(geodesic_area({octant}, 'EPSG:4326') / 1e6)",
             "63758203",
@@ -85,7 +85,7 @@ def signatures() -> list[Signature]:
         Signature(
             "geodesic_perimeter",
             ("geometry",),
-            lambda shapes: areas_and_perimeters(shapes)[1][0],
+            lambda shapes: areas_and_perimeters(shapes).perimeters[0],
             tr("Returns the perimeter of a polygon, holes included, in metres."),
             f"round(geodesic_perimeter({octant}, 'EPSG:4326'))",
             "30022686",
@@ -105,7 +105,7 @@ def signatures() -> list[Signature]:
 
 
 def _place(shapes: Shapes) -> list[float]:
-    return shapes.single_points().paths.table[:2, 0].tolist()
+    return shapes.single_points().paths.points[:, 0].tolist()
 
 
 def _between(a: Shapes, b: Shapes) -> Geodesic:
@@ -123,4 +123,4 @@ def _destination(start: Shapes, distance: float, azimuth: float) -> QgsGeometry:
 def _densify(shapes: Shapes, max_length: float) -> QgsGeometry:
     if max_length <= 0:
         raise ArgumentError(tr("max_length must be above 0 metres."))
-    return draw(shapes, Pen(max_length))[0]
+    return draw(shapes, DrawOptions(max_length))[0]

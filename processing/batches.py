@@ -10,9 +10,10 @@ from qgis.core import (
     QgsProcessingFeatureSource,
 )
 
+from ..bridge import wkb
+from ..core.arrays import Indexes
 from ..core.blocks import checkpoint
-from ..core.elementary import Array
-from ..core.measure.errors import Caution, salvage
+from ..core.measure.errors import Caution, retry_without_rejected
 from ..core.text import tr
 from .job import BATCH_VERTICES, Batch, Job, Rows
 from .output import Output
@@ -31,7 +32,7 @@ def read_batches(
     features, blobs, room = [], [], 16 * vertices
     for feature in source.getFeatures(QgsFeatureRequest(), ANY_VALIDITY):
         geometry = feature.geometry()
-        blob = geometry.asWkb().data() if with_geometry and not geometry.isEmpty() else b""
+        blob = wkb.encode(geometry) if with_geometry and not geometry.isEmpty() else b""
         features.append(feature)
         blobs.append(blob)
         room -= len(blob)
@@ -67,11 +68,11 @@ def _execute_batch(run: Run, job: Job, output: Output, batch: Batch) -> Iterator
     def warn(caution: Caution) -> None:
         run.caution(batch.features[caution.owner].id(), caution)
 
-    def work(indexes: Array) -> Iterable[Rows]:
+    def work(indexes: Indexes) -> Iterable[Rows]:
         checkpoint()
         return job.process(batch.take(indexes))
 
-    for indexes, chunks in salvage(work, np.flatnonzero(usable), report, warn):
+    for indexes, chunks in retry_without_rejected(work, np.flatnonzero(usable), report, warn):
         passed_on.sort()
         for rows in chunks:
             if len(rows.owners):

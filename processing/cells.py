@@ -12,7 +12,7 @@ from qgis.core import QgsFeature, QgsProcessingException
 
 from ..bridge.compat import is_null
 from ..bridge.frame import POLE_TOLERANCE, Frame
-from ..core.elementary import Array
+from ..core.arrays import Floats
 from ..core.measure.errors import RejectedError
 from ..core.text import shorten, tr
 from ..core.text.parsing import (
@@ -41,7 +41,7 @@ class CoordinateReader:
         self._in_degrees = frame.definition.degrees_per_unit == (1, 1)
         self._beyond_pole = 0
 
-    def read(self, features: Sequence[QgsFeature]) -> Array:
+    def read(self, features: Sequence[QgsFeature]) -> Floats:
         """Return a row of coordinates for each feature. Rejects those with a bad cell."""
         rows, causes = [], {}
         for position, feature in enumerate(features):

@@ -6,7 +6,7 @@ from qgis.core import QgsField
 
 from ..bridge.compat import make_field
 from ..core import Geodesic
-from ..core.elementary import Array
+from ..core.arrays import Column, Floats
 from ..core.geodesic import count_shortest_paths, headings
 
 
@@ -15,7 +15,7 @@ def extra_fields() -> list[QgsField]:
     return [make_field(n) for n in ("arc", "red_length", "scale12", "scale21", "area_under")]
 
 
-def extra_columns(line: Geodesic, unit: float) -> list[Array]:
+def extra_columns(line: Geodesic, unit: float) -> list[Floats]:
     """Return the values of ``extra_fields``."""
     return [line.arc, line.reduced_length / unit, line.scale12, line.scale21, line.area]
 
@@ -26,7 +26,7 @@ def inverse_fields(*, extras: bool) -> list[QgsField]:
     return [*fields, *extra_fields(), make_field("paths", int)] if extras else fields
 
 
-def inverse_columns(line: Geodesic, unit: float, *, extras: bool) -> list[Array]:
+def inverse_columns(line: Geodesic, unit: float, *, extras: bool) -> list[Column]:
     """Return the values of ``inverse_fields``."""
     columns = [line.distance / unit, *headings(line)]
     return [*columns, *extra_columns(line, unit), count_shortest_paths(line)] if extras else columns

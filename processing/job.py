@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsField, QgsGeometry, QgsWkbTypes
 
-from ..core.elementary import Array
+from ..core.arrays import Column, Indexes
 
 BATCH_VERTICES = 100_000
 
@@ -20,7 +20,7 @@ class Batch(NamedTuple):
     features: list[QgsFeature]
     blobs: list[bytes]
 
-    def take(self, indexes: Array) -> Batch:
+    def take(self, indexes: Indexes) -> Batch:
         """Select features by ascending index."""
         if len(indexes) == len(self.features):
             return self
@@ -31,14 +31,14 @@ class Batch(NamedTuple):
 class Rows(NamedTuple):
     """Output rows. NaN in a column of floats is NULL."""
 
-    owners: Array
+    owners: Indexes
     """The feature of the batch that each row comes from, ascending."""
-    columns: Sequence[Array] = ()
+    columns: Sequence[Column] = ()
     geometries: Iterable[QgsGeometry] | None = None
 
     @classmethod
     def each(
-        cls, size: int, *columns: Array, geometries: Iterable[QgsGeometry] | None = None
+        cls, size: int, *columns: Column, geometries: Iterable[QgsGeometry] | None = None
     ) -> list[Rows]:
         """Return one row for each feature of a batch."""
         return [cls(np.arange(size), columns, geometries)]

@@ -17,8 +17,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ..core.arrays import Column
 from ..core.blocks import blocks
-from ..core.elementary import Array
 from ..core.text import tr
 from .job import Job, Rows
 from .run import Run
@@ -139,7 +139,7 @@ class Output:
         )
 
 
-def _values(column: Array) -> list:
+def _values(column: Column) -> list:
     if column.dtype == float and np.isnan(column).any():
         return [None if math.isnan(value) else value for value in column.tolist()]
     return column.tolist()

@@ -12,15 +12,14 @@ import numpy as np
 from qgis.core import QgsFeature, QgsField, QgsProcessingException, QgsProcessingFeatureSource
 
 from ..bridge.compat import is_null, make_field
-from ..bridge.crs import CrsError
 from ..bridge.datum import Transfer
-from ..bridge.frame import Frame, frame_of
+from ..bridge.frame import Frame
 from ..bridge.shapes import Shapes
-from ..core.blocks import blocks, checkpoint, expand
-from ..core.elementary import Array
+from ..core.arrays import Column, Floats, Indexes
+from ..core.blocks import blocks, checkpoint, enumerate_groups
 from ..core.geodesic import between
-from ..core.measure.errors import reject, salvage
-from ..core.paths import ADDED, SOURCE, Paths, offsets_of
+from ..core.measure.errors import reject, retry_without_rejected
+from ..core.paths import ADDED, LAT, LON, SOURCE, Paths, offsets_of
 from ..core.proximity.nearest import NeighbourIndex, rank_within
 from ..core.text import tr
 from .batches import read_batches
@@ -68,12 +67,12 @@ class Pairing:
         if self._groups is None and len(self.ids) and (self._nearest or bounded):
             wanted = self._nearest and self._nearest + self._same_layer
             self._index = NeighbourIndex(
-                frame.ellipsoid, self.table[0], self.table[1], wanted, self._reach
+                frame.ellipsoid, self.table[LON], self.table[LAT], wanted, self._reach
             )
         most = self._most_pairs()
         self._check(self._estimate() if bounded and most > MAX_PAIRS else most)
 
-    def pairs(self, features: list[QgsFeature], points: Paths) -> Iterator[tuple[Array, Array]]:
+    def pairs(self, features: list[QgsFeature], points: Paths) -> Iterator[tuple[Indexes, Indexes]]:
         """Yield indexes of input points and of their targets, point by point."""
         for owners, targets in self._choose(features, points):
             self._paired += len(owners)
@@ -91,7 +90,9 @@ class Pairing:
                 )
             )
 
-    def _choose(self, features: list[QgsFeature], points: Paths) -> Iterator[tuple[Array, Array]]:
+    def _choose(
+        self, features: list[QgsFeature], points: Paths
+    ) -> Iterator[tuple[Indexes, Indexes]]:
         """Apply all the rules, with the index if there is one."""
         fids = np.array([feature.id() for feature in features])
         found = (
@@ -122,7 +123,7 @@ class Pairing:
         batches = read_batches(self._run.input)
         everything = (row for batch in batches for row in zip(*batch))
         sample = [(f, blob) for f, blob in islice(everything, 0, None, stride) if blob]
-        for rows, shapes in salvage(
+        for rows, shapes in retry_without_rejected(
             lambda rows: Shapes.read(self._frame, [sample[i][1] for i in rows]).single_points(),
             np.arange(len(sample)),
             report=lambda *_: None,
@@ -131,7 +132,7 @@ class Pairing:
             found += sum(len(owners) for owners, _ in chosen)
         return int(0.9 * found * stride)
 
-    def _candidates(self, features: list[QgsFeature]) -> tuple[list[Array], Array]:
+    def _candidates(self, features: list[QgsFeature]) -> tuple[list[Indexes], Indexes]:
         """Return the targets that each feature may be paired with, and how many they are."""
         if self._groups is None:
             lists = [np.arange(len(self.ids))] * len(features)
@@ -140,14 +141,14 @@ class Pairing:
             lists = [self._groups.get(key, np.empty(0, dtype=int)) for key in keys]
         return lists, np.array([len(targets) for targets in lists], dtype=np.intp)
 
-    def _list(self, features: list[QgsFeature], points: Paths) -> Iterator[tuple[Array, Array]]:
+    def _list(self, features: list[QgsFeature], points: Paths) -> Iterator[tuple[Indexes, Indexes]]:
         """Go through all candidates, ranking them if only some are wanted."""
         lists, counts = self._candidates(features)
         starts = np.unique(offsets_of(counts)[:-1] // _PAIRS_AT_ONCE, return_index=True)[1]
         for start, stop in zip(starts, [*starts[1:], len(lists)]):
             checkpoint()
             owners, targets = (
-                start + expand(counts[start:stop])[0],
+                start + enumerate_groups(counts[start:stop]).group,
                 np.concatenate(lists[start:stop]),
             )
             if self._nearest or self._reach < math.inf:
@@ -161,16 +162,14 @@ class Pairing:
 
     def _read_targets(self) -> None:
         run = self._run
-        try:
-            frame = frame_of(run.source_crs("TARGET"))
-        except CrsError as error:
-            raise CrsError(f"{self.source.sourceName()}: {error}") from error
+        frame = run.source_frame("TARGET")
         transfer = Transfer(frame, self._frame, run.context.transformContext())
         if transfer.shifts_datum:
             run.remark(tr("The targets are on another datum, and were transformed to the input's."))
         names = Ids(run, "TARGET_FIELD", self.source)
         self.id_field = names.field("target_id")
-        tables, ids, fids = [np.empty((5, 0))], [], []
+        tables: list[Floats] = [np.empty((5, 0))]
+        ids, fids = [], []
         for batch in read_batches(self.source):
             for features, table in _locate_targets(run, frame, transfer, batch):
                 tables.append(table)
@@ -196,19 +195,21 @@ class Pairing:
 
 def _locate_targets(
     run: Run, frame: Frame, transfer: Transfer, batch: Batch
-) -> Iterator[tuple[list[QgsFeature], Array]]:
-    def work(indexes: Array) -> Array:
+) -> Iterator[tuple[list[QgsFeature], Floats]]:
+    def work(indexes: Indexes) -> Floats:
         paths = Shapes.read(frame, batch.take(indexes).blobs).single_points().paths
         table = np.full((5, len(paths)), np.nan)
         table[: len(paths.table)] = paths.table
-        table[:2], table[SOURCE] = transfer(paths.lons, paths.lats), ADDED
-        reject(np.flatnonzero(np.isnan(table[0])), tr("it has no place on the input's datum."))
+        table[:SOURCE], table[SOURCE] = transfer(paths.lons, paths.lats), ADDED
+        reject(np.flatnonzero(np.isnan(table[LON])), tr("it has no place on the input's datum."))
         return table
 
     def report(index: int, cause: str) -> None:
         run.fail(tr("Target feature {id}").format(id=batch.features[index].id()), cause)
 
-    for indexes, table in salvage(work, np.flatnonzero(list(map(len, batch.blobs))), report):
+    for indexes, table in retry_without_rejected(
+        work, np.flatnonzero(list(map(len, batch.blobs))), report
+    ):
         yield batch.take(indexes).features, table
 
 
@@ -226,7 +227,7 @@ def _match_key(value: Any) -> Hashable:
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
-def _group(ids: Array) -> dict[Hashable, Array]:
+def _group(ids: Column) -> dict[Hashable, Indexes]:
     groups = defaultdict(list)
     for index, value in enumerate(ids):
         groups[_match_key(value)].append(index)

@@ -26,13 +26,13 @@ from qgis.core import (
 
 from ..bridge.compat import is_null
 from ..bridge.crs import CrsError, describe, layer_crs
-from ..bridge.drawing import Pen
+from ..bridge.drawing import DrawOptions
 from ..bridge.frame import Frame, frame_of
+from ..core.arrays import Floats
 from ..core.blocks import checkpoint
-from ..core.elementary import Array
 from ..core.measure.errors import Caution, RejectedError
 from ..core.text import tr
-from ..core.text.parsing import as_number
+from ..core.text.parsing import ParseError, as_number
 from ..core.text.units import Unit, distance_units
 
 ANY_VALIDITY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
@@ -58,7 +58,7 @@ class _Concerned:
 
     def add(self, feature_id: int, detail: str) -> None:
         if len(self._named) < _MOST_WARNINGS:
-            self._named.setdefault(feature_id, f" ({detail})" * bool(detail))
+            self._named.setdefault(feature_id, f" ({detail})" if detail else "")
         elif feature_id != self._latest and feature_id not in self._named:
             self._others += 1
         self._latest = feature_id
@@ -159,9 +159,10 @@ class Run:
     def number(self, name: str, rule: Rule | None = None) -> float:
         """Read a number that is the same for all features."""
         value = self.algorithm.parameterAsDouble(self.parameters, name, self.context)
-        if complaint := self._complaint(name, value, rule):
-            raise QgsProcessingException(complaint)
-        return value
+        try:
+            return self._checked(name, value, rule)
+        except ParseError as error:
+            raise QgsProcessingException(str(error)) from error
 
     def optional_length(self, name: str) -> float | None:
         """Read a length in metres that may be left empty."""
@@ -169,7 +170,7 @@ class Run:
 
     def per_feature(
         self, name: str, rule: Rule | None = None
-    ) -> Callable[[Sequence[QgsFeature]], Array]:
+    ) -> Callable[[Sequence[QgsFeature]], Floats]:
         """Return a reader of a number that may be data-defined. It rejects bad values."""
         if not QgsProcessingParameters.isDynamic(self.parameters, name):
             fixed = self.number(name, rule)
@@ -184,14 +185,14 @@ class Run:
                 ).format(parameter=self._label(name), expression=definition.asExpression())
             )
 
-        def read(features: Sequence[QgsFeature]) -> Array:
+        def read(features: Sequence[QgsFeature]) -> Floats:
             values, causes = [], {}
             for index, feature in enumerate(features):
                 scope.setFeature(feature)
-                value = definition.value(scope)[0]
-                if complaint := self._complaint(name, value, rule):
-                    causes[index] = complaint
-                values.append(as_number(value))
+                try:
+                    values.append(self._checked(name, definition.value(scope)[0], rule))
+                except ParseError as error:
+                    causes[index] = str(error)
             if causes:
                 raise RejectedError(causes)
             return np.array(values, dtype=float)
@@ -210,9 +211,9 @@ class Run:
         """Read DISTANCE_UNIT, and return its size in metres."""
         return self.unit("DISTANCE_UNIT", distance_units())
 
-    def pen(self) -> Pen:
+    def draw_options(self) -> DrawOptions:
         """Read MAX_LENGTH and SPLIT."""
-        return Pen(self.number("MAX_LENGTH", positive()), split=self.flag("SPLIT"))
+        return DrawOptions(self.number("MAX_LENGTH", positive()), split=self.flag("SPLIT"))
 
     def frame(self, crs: QgsCoordinateReferenceSystem | None = None) -> Frame:
         """Return the frame of the input's CRS, or another, on the ellipsoid that the log names."""
@@ -223,11 +224,8 @@ class Run:
                     "“Geodesic lines from a table” or “Create points layer from table”."
                 ).format(layer=self.input.sourceName())
             )
-        crs = self.source_crs("INPUT") if crs is None else crs
-        try:
-            chosen = describe(crs)
-        except CrsError as error:
-            raise QgsProcessingException(f"{self.input.sourceName()}: {error}") from error
+        frame = self.source_frame("INPUT", crs)
+        chosen = frame.definition
         if self._is_given("ELLIPSOID") and self.crs("ELLIPSOID").isValid():
             chosen = describe(self.crs("ELLIPSOID"), any_axes=True)
         elif self._is_given("ELLIPSOID") and isinstance(self.parameters["ELLIPSOID"], str):
@@ -242,7 +240,14 @@ class Run:
                 name=chosen.ellipsoid_name, a=shape.a, b=shape.b
             )
         )
-        return frame_of(crs, shape, self.remark)
+        return frame.on(shape)
+
+    def source_frame(self, name: str, crs: QgsCoordinateReferenceSystem | None = None) -> Frame:
+        """Return the frame of a source's own CRS, or of one given for it."""
+        try:
+            return frame_of(self.source_crs(name) if crs is None else crs, self.remark)
+        except CrsError as error:
+            raise CrsError(f"{self.source(name).sourceName()}: {error}") from error
 
     def remark(self, text: str) -> None:
         """Warn of something, once."""
@@ -278,13 +283,15 @@ class Run:
     def _label(self, name: str) -> str:
         return f"{self.algorithm.parameterDefinition(name).description()} ({name})"
 
-    def _complaint(self, name: str, value: Any, rule: Rule | None) -> str:
+    def _checked(self, name: str, value: Any, rule: Rule | None) -> float:
         passes, wanted = rule or (math.isfinite, tr("a number"))
         number = as_number(value)
         if number is not None and passes(number):
-            return ""
-        return tr("{parameter} must be {wanted}, not {value}.").format(
-            parameter=self._label(name),
-            wanted=wanted,
-            value="NULL" if is_null(value) else f"“{value}”",
+            return number
+        raise ParseError(
+            tr("{parameter} must be {wanted}, not {value}.").format(
+                parameter=self._label(name),
+                wanted=wanted,
+                value="NULL" if is_null(value) else f"“{value}”",
+            )
         )

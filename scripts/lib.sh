@@ -30,10 +30,12 @@ install_qgis() {
 install_development_tools() {
     install_qgis python3-venv xvfb xauth git \
         geographiclib-tools python3-geographiclib python3-pyproj
-    if ! cmp -s "$root/requirements-dev.txt" "$venv/requirements.txt"; then
+    if ! cat "$root"/requirements-*.txt | cmp -s - "$venv/requirements.txt"; then
         echo "Installing the pinned test tools in $venv"
         "$system_python" -m venv --clear --system-site-packages "$venv"
         "$venv/bin/pip" install --quiet -r "$root/requirements-dev.txt"
-        cp "$root/requirements-dev.txt" "$venv/requirements.txt"
+        "$system_python" -m venv "$venv/typing"
+        "$venv/typing/bin/pip" install --quiet -r "$root/requirements-typing.txt"
+        cat "$root"/requirements-*.txt >"$venv/requirements.txt"
     fi
 }

@@ -29,10 +29,9 @@ def _row(parameter: QgsProcessingParameterDefinition) -> str:
     options = parameter.options() if parameter.type() == "enum" else []
     notes = [
         parameter.help(),
-        "; ".join(f"`{index}` {option}" for index, option in enumerate(options))
-        + "." * bool(options),
-        "Can be data-defined." * parameter.isDynamic(),
-        "Advanced." * bool(parameter.flags() & kinds.FlagAdvanced),
+        "; ".join(f"`{i}` {option}" for i, option in enumerate(options)) + "." if options else "",
+        "Can be data-defined." if parameter.isDynamic() else "",
+        "Advanced." if parameter.flags() & kinds.FlagAdvanced else "",
     ]
     cells = f"`{parameter.name()}`", parameter.description(), default, " ".join(filter(None, notes))
     return f"| {' | '.join(map(str, cells))} |"

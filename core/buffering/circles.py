@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from .. import direct
-from ..blocks import blockwise, expand
-from ..elementary import Array, Real, wrap
+from ..arrays import Floats
+from ..blocks import blockwise, enumerate_groups
+from ..elementary import wrap
 from ..ellipsoid import Ellipsoid
 from ..geodesic import solve_direct
 from ..mapping.deviation import max_deviation_name
@@ -15,27 +16,27 @@ from ..paths import Paths, Role, offsets_of
 from ..rings import measure_ring, smaller_side
 
 
-def arc_step(radius: Real, sagitta: Real) -> Real:
+def arc_step(radius: Floats, sagitta: Floats) -> Floats:
     """Return the angle, in degrees, whose chord stays within a distance of its arc."""
     return np.minimum(np.degrees(np.sqrt(8 * sagitta / radius)), 45)
 
 
-def spokes(ellipsoid: Ellipsoid, lats: Array, azimuths: Array, lengths: Array) -> list[Array]:
+def spokes(ellipsoid: Ellipsoid, lats: Floats, azimuths: Floats, lengths: Floats) -> list[Floats]:
     """Return the longitude gained and the latitude reached along each of many geodesics."""
 
-    def travel(lat: Array, azimuth: Array, length: Array) -> tuple[Array, Array]:
+    def travel(lat: Floats, azimuth: Floats, length: Floats) -> tuple[Floats, Floats]:
         origin = direct.start(ellipsoid, lat, azimuth)
         return direct.end_point(ellipsoid, direct.follow_distance(ellipsoid, origin, length))
 
     return blockwise(travel, lats, azimuths, lengths)
 
 
-def circles(ellipsoid: Ellipsoid, centres: Paths, radii: Array, sagittas: Array) -> Paths:
+def circles(ellipsoid: Ellipsoid, centres: Paths, radii: Floats, sagittas: Floats) -> Paths:
     """Return a counter-clockwise ring round each point, with a vertex at each compass point."""
     halves = 2 * np.ceil(90 / arc_step(radii, sagittas))
     check_size(centres.owners, 2 * halves + 1, max_deviation_name())
     halves = halves.astype(np.intp)
-    circle, rank = expand(halves + 1)
+    circle, rank = enumerate_groups(halves + 1)
     gains, lats = spokes(
         ellipsoid, centres.lats[circle], -180 * rank / halves[circle], radii[circle]
     )

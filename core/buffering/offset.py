@@ -13,9 +13,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..blocks import expand
+from ..arrays import Floats
+from ..blocks import enumerate_groups
 from ..edges import edge_lengths
-from ..elementary import Array, wrap
+from ..elementary import wrap
 from ..ellipsoid import Ellipsoid
 from ..geodesic import between
 from ..mapping.densify import densify
@@ -38,7 +39,7 @@ def longest_reach(ellipsoid: Ellipsoid) -> float:
     return 0.8 * ellipsoid.tightest_radius
 
 
-def runs(ellipsoid: Ellipsoid, lines: Paths, distances: Array, tolerances: Array) -> Paths:
+def runs(ellipsoid: Ellipsoid, lines: Paths, distances: Floats, tolerances: Floats) -> Paths:
     """Chop lines into short runs with no repeated vertex. A run may be a single point."""
     radius = ellipsoid.tightest_radius
     distances, tolerances = distances[lines.owners], tolerances[lines.owners]
@@ -51,18 +52,18 @@ def runs(ellipsoid: Ellipsoid, lines: Paths, distances: Array, tolerances: Array
     lengths = edge_lengths(ellipsoid, lines)
     travelled = np.cumsum(lengths)
     travelled -= lines.spread((travelled - lengths)[lines.firsts])
-    rank = expand(lines.sizes)[1]
+    rank = enumerate_groups(lines.sizes).rank
     breaks = (rank % _RUN_EDGES == 0) | (np.diff(travelled // (radius / 4), prepend=0) > 0)
     starts = np.flatnonzero((rank == 0) | (breaks & lines.is_edge))
     lasts = lines.lasts[lines.path_of(starts)]
     return lines.stretches(starts, np.minimum(np.append(starts[1:], len(rank)), lasts))
 
 
-def raw_curves(ellipsoid: Ellipsoid, lines: Paths, distances: Array, tolerances: Array) -> Paths:
+def raw_curves(ellipsoid: Ellipsoid, lines: Paths, distances: Floats, tolerances: Floats) -> Paths:
     """Return the counter-clockwise raw curve of each of some runs of at least one edge."""
     distances, tolerances = distances[lines.owners], tolerances[lines.owners]
     sizes = 2 * lines.sizes - 1
-    run, rank = expand(sizes)
+    run, rank = enumerate_groups(sizes)
     there_and_back = lines.lasts[run] - abs(rank - (lines.sizes[run] - 1))
     tour = replace(lines, table=lines.table[:, there_and_back], offsets=offsets_of(sizes))
     widest = np.sqrt(8 * distances * _NOTCH_SHARE * np.minimum(tolerances, distances / 8))
@@ -74,7 +75,7 @@ def raw_curves(ellipsoid: Ellipsoid, lines: Paths, distances: Array, tolerances:
     pieces[tour.lasts] = 0
     sizes = tour.total(pieces + 1)
     check_size(tour.owners, sizes, max_deviation_name())
-    vertex, rank = expand(pieces.astype(np.intp) + 1)
+    vertex, rank = enumerate_groups(pieces.astype(np.intp) + 1)
     share = np.where(pieces[vertex] > 0, rank / np.maximum(pieces[vertex], 1), 0.5)
     azimuths = headings[vertex] + 90 - share * turns[vertex]
     gains, lats = spokes(ellipsoid, tour.lats[vertex], azimuths, tour.spread(distances)[vertex])
@@ -83,7 +84,9 @@ def raw_curves(ellipsoid: Ellipsoid, lines: Paths, distances: Array, tolerances:
     return curves
 
 
-def _fill_notches(ellipsoid: Ellipsoid, tour: Paths, widest: Array) -> tuple[Paths, Array, Array]:
+def _fill_notches(
+    ellipsoid: Ellipsoid, tour: Paths, widest: Floats
+) -> tuple[Paths, Floats, Floats]:
     """Bridge the inner corners too narrow to show in the curve, as most of a coastline is.
 
     Returns the closed tour, the heading on which each vertex is reached, and its left turn.
@@ -91,7 +94,7 @@ def _fill_notches(ellipsoid: Ellipsoid, tour: Paths, widest: Array) -> tuple[Pat
     edges = np.empty((3, len(tour.lons)))
     stale = np.flatnonzero(tour.is_edge)
     while True:
-        line = between(ellipsoid, tour.table[:, stale], tour.table[:, stale + 1])
+        line = between(ellipsoid, tour.points[:, stale], tour.points[:, stale + 1])
         edges[:, stale] = line.azimuth1, line.azimuth2, line.distance
         edges[:, tour.lasts] = edges[:, tour.firsts]
         previous = np.arange(len(tour.lons)) - 1
@@ -105,7 +108,7 @@ def _fill_notches(ellipsoid: Ellipsoid, tour: Paths, widest: Array) -> tuple[Pat
         notch[tour.firsts] = notch[tour.lasts] = False
         # Of a row of notches every other one goes, so that each bridge spans just one.
         index = np.arange(len(notch))
-        notch &= (index - np.maximum.accumulate(index * ~notch)) % 2 == 1
+        notch &= (index - np.maximum.accumulate(np.where(notch, 0, index))) % 2 == 1
         if not notch.any():
             return tour, headings, turns
         stale = np.flatnonzero(np.roll(notch, -1)[~notch])

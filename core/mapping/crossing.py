@@ -6,39 +6,40 @@ import numpy as np
 
 from .. import direct
 from .. import track as formulas
-from ..elementary import RADIANS, Array, Real, longitude_difference, sin_cos
+from ..arrays import FloatOrEach, Floats, Indexes
+from ..elementary import RADIANS, longitude_difference, sin_cos
 from ..ellipsoid import Ellipsoid
 from ..inverse import solve_many
 from ..paths import Paths
 from ..track import Track
 
 
-def _solve_edges(ellipsoid: Ellipsoid, paths: Paths, edges: Array) -> Track:
+def _solve_edges(ellipsoid: Ellipsoid, paths: Paths, edges: Indexes) -> Track:
     lons, lats = paths.lons, paths.lats
     return solve_many(ellipsoid, lons[edges], lats[edges], lons[edges + 1], lats[edges + 1])
 
 
-def _fraction(ellipsoid: Ellipsoid, part: Track, whole: Track) -> Array:
+def _fraction(ellipsoid: Ellipsoid, part: Track, whole: Track) -> Floats:
     lengths = formulas.distance(ellipsoid, whole)
     return np.clip(formulas.distance(ellipsoid, part) / np.maximum(lengths, 1e-9), 0, 1)
 
 
 def cross_meridian(
-    ellipsoid: Ellipsoid, paths: Paths, edges: Array, lon: Real
-) -> tuple[Array, Array]:
+    ellipsoid: Ellipsoid, paths: Paths, edges: Indexes, lon: FloatOrEach
+) -> tuple[Floats, Floats]:
     """Return the latitude at which edges cross a meridian, and the fraction of the way there."""
     line = _solve_edges(ellipsoid, paths, edges)
     sin_beta, north, east = origin = line.sin_beta1, line.north1, abs(line.east)
     omega = lam = abs(longitude_difference(paths.lons[edges], lon)) * RADIANS
     for _ in range(10):
-        # Eq. 12, solved for σ12.
+        # tan ω = sin α0 tan σ at both ends, solved for σ12.
         sin_omega, cos_omega = sin_cos(np.clip(omega, 0, np.pi))
         arc = np.arctan2(
             (east * east + north * north) * sin_omega,
             east * cos_omega + sin_beta * north * sin_omega,
         )
         part = direct.follow_arc(origin, np.minimum(arc, line.arc))
-        # Newton's method, with dλ/dω from eq. 4.
+        # Newton's method, with dλ/dω = (1 - f) w.
         slope = (1 - ellipsoid.f) * formulas.stretch(ellipsoid, part.sin_beta2)
         step = (formulas.longitude_lag(ellipsoid, part) - (omega - lam)) / slope
         omega = omega + step
@@ -59,5 +60,5 @@ def add_pole_vertices(ellipsoid: Ellipsoid, paths: Paths) -> Paths:
     through = (abs(line.east) < 1e-12) & (line.north1 * line.north2 < 0)
     edges, line = edges[through], line.take(through)
     pole = np.sign(line.north1)
-    part = direct.follow_arc(line[:3], np.arctan2(abs(line.north1), pole * line.sin_beta1))
+    part = direct.follow_arc(line.origin, np.arctan2(abs(line.north1), pole * line.sin_beta1))
     return paths.insert(edges, _fraction(ellipsoid, part, line), lons[edges], 90 * pole)

@@ -8,9 +8,10 @@ import numpy as np
 
 from .. import direct
 from .. import track as formulas
-from ..blocks import blockwise, expand
+from ..arrays import FloatOrEach, Floats, Indexes
+from ..blocks import blockwise, enumerate_groups
 from ..edges import edge_lengths
-from ..elementary import Array, Real, longitude_difference
+from ..elementary import longitude_difference
 from ..ellipsoid import Ellipsoid
 from ..geodesic import solve_direct
 from ..inverse import solve_many
@@ -19,7 +20,7 @@ from ..paths import Paths, Role
 from ..text import tr
 
 
-def edge_ends(paths: Paths, edges: Array) -> tuple[Array, Array, Array, Array]:
+def edge_ends(paths: Paths, edges: Indexes) -> tuple[Floats, Floats, Floats, Floats]:
     """Return lon1, lat1, lon2, lat2 of edges, with a pole on the meridian that reaches it."""
     ends = edges + paths.is_edge[edges]
     lat1, lat2 = paths.lats[edges], paths.lats[ends]
@@ -28,8 +29,8 @@ def edge_ends(paths: Paths, edges: Array) -> tuple[Array, Array, Array, Array]:
 
 
 def points_on_edges(
-    ellipsoid: Ellipsoid, paths: Paths, edges: Array, which: Array, fractions: Array
-) -> list[Array]:
+    ellipsoid: Ellipsoid, paths: Paths, edges: Indexes, which: Indexes, fractions: Floats
+) -> list[Floats]:
     """Return the longitude and latitude at fractions of the way along ``edges[which]``.
 
     Longitudes run on from that of the edge's start.
@@ -39,8 +40,8 @@ def points_on_edges(
     lengths = formulas.distance(ellipsoid, line)
     eastward = np.where(longitude_difference(lon1, lon2) < 0, -1.0, 1.0)
 
-    def locate(rows: Array, fraction: Array) -> tuple[Array, Array]:
-        origin = tuple(column[rows] for column in line[:3])
+    def locate(rows: Indexes, fraction: Floats) -> tuple[Floats, Floats]:
+        origin = tuple(column[rows] for column in line.origin)
         track = direct.follow_distance(ellipsoid, origin, fraction * lengths[rows])
         gain, lat = direct.end_point(ellipsoid, track)
         return lon1[rows] + eastward[rows] * abs(gain), lat
@@ -48,17 +49,19 @@ def points_on_edges(
     return blockwise(locate, which, fractions)
 
 
-def subdivide(ellipsoid: Ellipsoid, paths: Paths, edges: Array, pieces: Array) -> Paths:
+def subdivide(ellipsoid: Ellipsoid, paths: Paths, edges: Indexes, pieces: Floats) -> Paths:
     """Divide each of some edges evenly into a number of pieces."""
     if not len(edges):
         return paths
-    which, rank = expand(pieces.astype(np.intp) - 1)
+    which, rank = enumerate_groups(pieces.astype(np.intp) - 1)
     fractions = (rank + 1) / pieces[which]
     lons, lats = points_on_edges(ellipsoid, paths, edges, which, fractions)
     return paths.insert(edges[which], fractions, lons, lats)
 
 
-def densify(ellipsoid: Ellipsoid, paths: Paths, max_length: Real, parameter: str = "") -> Paths:
+def densify(
+    ellipsoid: Ellipsoid, paths: Paths, max_length: FloatOrEach, parameter: str = ""
+) -> Paths:
     """Divide every edge evenly into pieces no longer than a length, given for all or per path."""
     pieces = _pieces(edge_lengths(ellipsoid, paths), paths.spread(max_length))
     check_size(paths.owners, paths.total(pieces), parameter or _max_length_name())
@@ -67,7 +70,7 @@ def densify(ellipsoid: Ellipsoid, paths: Paths, max_length: Real, parameter: str
 
 
 def rays(
-    ellipsoid: Ellipsoid, starts: Paths, azimuths: Array, lengths: Array, step: float
+    ellipsoid: Ellipsoid, starts: Paths, azimuths: Floats, lengths: Floats, step: float
 ) -> Paths:
     """Trace geodesics of any length, shortest or not, in even pieces of at most ``step``.
 
@@ -76,10 +79,10 @@ def rays(
     # Each piece must itself be a shortest path, for it to be followed again later.
     pieces = _pieces(abs(lengths), min(step, ellipsoid.tightest_radius))
     check_size(starts.owners, pieces + 1, _max_length_name())
-    line, rank = expand(pieces.astype(np.intp))
+    line, rank = enumerate_groups(pieces.astype(np.intp))
     fractions = (rank + 1) / pieces[line]
 
-    def locate(rows: Array, fraction: Array) -> tuple[Array, Array]:
+    def locate(rows: Indexes, fraction: Floats) -> tuple[Floats, Floats]:
         given = starts.lons[rows], starts.lats[rows], azimuths[rows], fraction * lengths[rows]
         end = solve_direct(*given, ellipsoid)
         return end.lon2, end.lat2
@@ -89,7 +92,7 @@ def rays(
     return lines.insert(line, np.zeros(len(line)), lons, lats)
 
 
-def _pieces(lengths: Array, max_length: Real) -> Array:
+def _pieces(lengths: Floats, max_length: FloatOrEach) -> Floats:
     # The slack keeps round-off from adding a piece to an exact multiple.
     with np.errstate(over="ignore"):
         return np.maximum(np.ceil(lengths / max_length - 1e-9), 1)

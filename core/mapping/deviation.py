@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import FloatOrEach, Floats, Indexes, Mask
 from ..blocks import blockwise
-from ..elementary import RADIANS, TINY, Array, Real, sin_cos
+from ..elementary import RADIANS, TINY, sin_cos
 from ..ellipsoid import Ellipsoid, reduced_latitude
 from ..geodesic import between, solve_inverse
 from ..measure.chart import Chart
@@ -35,7 +36,7 @@ def max_deviation_name() -> str:
     return tr("the maximum deviation (MAX_DEVIATION)")
 
 
-def refine(chart: Chart, paths: Paths, tolerance: Real, focus: Focus | None = None) -> Paths:
+def refine(chart: Chart, paths: Paths, tolerance: FloatOrEach, focus: Focus | None = None) -> Paths:
     """Divide edges until, as drawn, they are within a ground distance of their geodesics.
 
     The tolerance is given for all paths or for each. A path that crosses a break in the
@@ -87,15 +88,15 @@ def refine(chart: Chart, paths: Paths, tolerance: Real, focus: Focus | None = No
         pending = np.repeat(repeats > 1, repeats)
 
 
-def torn_edges(chart: Chart, paths: Paths, xs: Array, ys: Array, longest: float) -> Array:
+def torn_edges(chart: Chart, paths: Paths, xs: Floats, ys: Floats, longest: float) -> Mask:
     """Mark the edges, none longer than a length, that jump across a break in the projection."""
     if chart.is_plain:
         return np.zeros(len(xs), dtype=bool)
     middles = chart.unproject((xs + paths.following(xs)) / 2, (ys + paths.following(ys)) / 2)
-    return between(chart.ellipsoid, paths.table, middles).distance > 2 * longest
+    return between(chart.ellipsoid, paths.points, middles).distance > 2 * longest
 
 
-def _screen_plain(ellipsoid: Ellipsoid, *columns: Array) -> tuple[Array]:
+def _screen_plain(ellipsoid: Ellipsoid, *columns: Floats) -> tuple[Mask]:
     """Mark the edges that the worst bend on a plain map, at any latitude, cannot clear."""
     lon1, lat1, lon2, lat2, allowed = columns
     width, height = abs(lon2 - lon1), abs(lat2 - lat1)
@@ -104,7 +105,7 @@ def _screen_plain(ellipsoid: Ellipsoid, *columns: Array) -> tuple[Array]:
     return (scale * width * (2 * height + width / 2) > allowed,)
 
 
-def _position(ellipsoid: Ellipsoid, lon: Array, lat: Array) -> tuple[Array, Array, Array]:
+def _position(ellipsoid: Ellipsoid, lon: Floats, lat: Floats) -> tuple[Floats, Floats, Floats]:
     """Return geocentric coordinates, in equatorial radii."""
     sin_beta, cos_beta = reduced_latitude(ellipsoid, lat)
     sin_lon, cos_lon = sin_cos(lon * RADIANS)
@@ -112,8 +113,8 @@ def _position(ellipsoid: Ellipsoid, lon: Array, lat: Array) -> tuple[Array, Arra
 
 
 def _screen(
-    chart: Chart, paths: Paths, xs: Array, ys: Array, edges: Array, allowed: Array
-) -> tuple[Array]:
+    chart: Chart, paths: Paths, xs: Floats, ys: Floats, edges: Indexes, allowed: Floats
+) -> tuple[Mask]:
     """Mark the edges that a cheap bound cannot clear."""
     ellipsoid, ends = chart.ellipsoid, edges + 1
     middle = (xs[edges] + xs[ends]) / 2, (ys[edges] + ys[ends]) / 2
@@ -133,7 +134,9 @@ def _screen(
     return (~(ellipsoid.a * (offset + s_bend) <= allowed) & np.isfinite(middle[0]),)
 
 
-def _measure(chart: Chart, paths: Paths, xs: Array, ys: Array, edges: Array) -> tuple[Array, Array]:
+def _measure(
+    chart: Chart, paths: Paths, xs: Floats, ys: Floats, edges: Indexes
+) -> tuple[Floats, Floats]:
     """Return the largest sampled deviation of each edge, and its length."""
     drawn = (v[edges] + np.outer(_SAMPLES, v[edges + 1] - v[edges]) for v in (xs, ys))
     lons, lats = (v.reshape(len(_SAMPLES), -1) for v in chart.unproject(*map(np.ravel, drawn)))

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..blocks import checkpoint, expand
-from ..elementary import Array, wrap
+from ..arrays import Floats, Indexes, Mask
+from ..blocks import checkpoint, enumerate_groups
+from ..elementary import wrap
 from ..ellipsoid import Ellipsoid
 from ..measure.chart import Chart
-from ..measure.errors import blaming, reject
+from ..measure.errors import attributed_to, reject
 from ..measure.interior import along_pole, jumps_seam, measure_rings
 from ..paths import LON, Paths, Role
 from ..text import tr
@@ -37,7 +38,7 @@ def split(chart: Chart, paths: Paths) -> Paths:
     if len(lines):
         groups.append(_cut(chart.ellipsoid, lines)[0])
     if len(rings):
-        with blaming(owner_of_part):
+        with attributed_to(owner_of_part):
             groups.append(_split_polygons(chart, rings))
     result = Paths.merge(groups)
     return replace(result, owners=owner_of_part[result.owners])
@@ -48,7 +49,7 @@ def unroll(paths: Paths) -> Paths:
     jumps = jumps_seam(paths)
     if not jumps.any():
         return paths
-    turns = jumps * np.rint((paths.lons - paths.following(paths.lons)) / 360)
+    turns = np.where(jumps, np.rint((paths.lons - paths.following(paths.lons)) / 360), 0)
     so_far = np.cumsum(turns) - turns
     lons = paths.lons + 360 * (so_far - paths.spread(so_far[paths.firsts]))
 
@@ -74,7 +75,7 @@ def unroll(paths: Paths) -> Paths:
     )
 
 
-def _misdrawn(chart: Chart, paths: Paths) -> Array:
+def _misdrawn(chart: Chart, paths: Paths) -> Mask:
     """Mark the vertices beyond the seam, and the edges that a map would draw astray."""
     marks = (abs(paths.lons) > 180) | jumps_seam(paths)
     polar = abs(paths.lats) == 90
@@ -89,19 +90,19 @@ def _misdrawn(chart: Chart, paths: Paths) -> Array:
 
 
 def _split_polygons(chart: Chart, rings: Paths) -> Paths:
-    areas = measure_rings(chart, rings)[1]
+    areas = measure_rings(chart, rings).areas
     backwards = (areas < 0) == (rings.roles == Role.SHELL)
-    ring, rank = expand(rings.sizes)
+    ring, rank = enumerate_groups(rings.sizes)
     order = np.where(backwards[ring], rings.lasts[ring] - rank, rings.firsts[ring] + rank)
     inside_left = replace(rings, table=rings.table[:, order])
     inside_left = inside_left.moved(wrap(inside_left.lons), inside_left.lats)
-    counter_clockwise = measure_rings(chart, inside_left)[1] > 0
+    counter_clockwise = measure_rings(chart, inside_left).areas > 0
     pieces, ring_of_piece, loose = _cut(chart.ellipsoid, inside_left)
 
     shells = np.flatnonzero(rings.roles == Role.SHELL)
     bounds = np.searchsorted(ring_of_piece, np.append(shells, len(rings)))
 
-    def close(laps: Array) -> tuple[Paths, Array]:
+    def close(laps: Indexes) -> tuple[Paths, Floats]:
         """Return the polygons, with more laps of the frame for some, and their rings' areas."""
         polygons = []
         for shell, first, end in zip(shells, bounds, bounds[1:]):
@@ -112,7 +113,7 @@ def _split_polygons(chart: Chart, rings: Paths) -> Paths:
             # A polygon with no area has no side to fill.
             polygons.append(stitched or rings.take(rings.owners == owner))
         result = Paths.merge(polygons)
-        return result, measure_rings(chart, result)[1]
+        return result, measure_rings(chart, result).areas
 
     # The result goes round every place as often as the input, but for whole laps of the frame.
     wanted = rings.per_owner(np.where(backwards, -areas, areas))
@@ -127,19 +128,19 @@ def _split_polygons(chart: Chart, rings: Paths) -> Paths:
     return _gaps_as_holes(result, got)
 
 
-def _gaps_as_holes(rings: Paths, areas: Array) -> Paths:
+def _gaps_as_holes(rings: Paths, areas: Floats) -> Paths:
     """Make holes of clockwise shells, which close round the gaps of a ring that overlaps itself."""
     shells = rings.roles == Role.SHELL
-    enclosed = rings.per_owner(np.maximum(areas, 0) * shells)[rings.owners]
+    enclosed = rings.per_owner(np.where(shells, np.maximum(areas, 0), 0))[rings.owners]
     gaps = shells & (enclosed > 0) & (areas < -1e-9 * enclosed)
     # One that no other shell surrounds is a loop of a figure of eight.
-    low, high = (f.reduceat(rings.table[:2], rings.firsts, 1) for f in (np.minimum, np.maximum))
+    low, high = (f.reduceat(rings.points, rings.firsts, 1) for f in (np.minimum, np.maximum))
     for gap in np.flatnonzero(gaps):
         around = ((low <= low[:, [gap]]) & (high >= high[:, [gap]])).all(axis=0)
         gaps[gap] = (around & (areas > 0) & (rings.owners == rings.owners[gap])).any()
     roles = np.where(gaps, Role.HOLE, rings.roles)
     # Such a polygon is invalid, so which shell has which hole is left to its repair.
-    ranks = roles * (rings.per_owner(gaps) > 0)[rings.owners]
+    ranks = np.where(rings.per_owner(gaps)[rings.owners] > 0, roles, 0)
     return replace(rings, roles=roles).take(np.lexsort((ranks, rings.owners)))
 
 
@@ -151,7 +152,7 @@ def unclear_inside_cause() -> str:
     )
 
 
-def _cut(ellipsoid: Ellipsoid, paths: Paths) -> tuple[Paths, Array, Array]:
+def _cut(ellipsoid: Ellipsoid, paths: Paths) -> tuple[Paths, Indexes, Mask]:
     """Break lines where they jump, and rings wherever they meet the map's frame.
 
     Returns the pieces, the path that each is from, and whether it starts along the frame.
@@ -182,7 +183,7 @@ def _cut(ellipsoid: Ellipsoid, paths: Paths) -> tuple[Paths, Array, Array]:
     return pieces, path, np.isin(pieces.firsts, (slots + breaks)[loose])
 
 
-def _drawn_longitudes(paths: Paths, tips: Array) -> tuple[Array, Array, Array]:
+def _drawn_longitudes(paths: Paths, tips: Indexes) -> tuple[Floats, Floats, Mask]:
     """Choose the longitude at which each vertex on the frame is reached, and left.
 
     A pole has any longitude and the seam two. Also returns whether the edge that leaves
@@ -211,10 +212,10 @@ def _drawn_longitudes(paths: Paths, tips: Array) -> tuple[Array, Array, Array]:
     return np.where(is_first, leaving, arriving), leaving, ~firm_out
 
 
-def _sides(paths: Paths, edges: Array) -> tuple[Array, Array, Array]:
+def _sides(paths: Paths, edges: Indexes) -> tuple[Floats, Floats, Mask]:
     """Return the longitudes at which edges start and end, and whether they leave the frame."""
-    start, lat1, end, lat2 = edge_ends(paths, edges)
+    start, _, end, _ = edge_ends(paths, edges)
     from_seam, to_seam = abs(start) == 180, abs(end) == 180
-    firm = paths.is_edge[edges] & ~(from_seam & to_seam) & ~((abs(lat1) == 90) & (lat1 == lat2))
+    firm = paths.is_edge[edges] & ~(from_seam & to_seam) & ~along_pole(paths)[edges]
     start = np.where(from_seam, np.copysign(180, end), start)
     return start, np.where(to_seam, np.copysign(180, start), end), firm

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..blocks import blockwise, expand
+from ..arrays import Floats, Indexes
+from ..blocks import blockwise, enumerate_groups
 from ..edges import edge_lengths
-from ..elementary import Array
 from ..ellipsoid import Ellipsoid
 from ..geodesic import solve_inverse
 from ..measure.errors import check_size
@@ -17,7 +17,9 @@ from ..text import tr
 from .densify import edge_ends
 
 
-def stations(ellipsoid: Ellipsoid, paths: Paths, intervals: Array) -> tuple[Paths, Array, Array]:
+def stations(
+    ellipsoid: Ellipsoid, paths: Paths, intervals: Floats
+) -> tuple[Paths, Indexes, Floats]:
     """Place points at each feature's interval from its start, running on from part to part.
 
     Returns the points, how many intervals along each is, and the heading at each (NaN for none).
@@ -30,7 +32,7 @@ def stations(ellipsoid: Ellipsoid, paths: Paths, intervals: Array) -> tuple[Path
     with np.errstate(over="ignore"):
         counts = np.floor(np.array([r[-1] + 1e-7 for r in reached]) / intervals) + 1
     check_size(np.arange(len(counts)), counts, tr("the interval (DISTANCE)"))
-    feature, rank = expand(counts.astype(np.intp))
+    feature, rank = enumerate_groups(counts.astype(np.intp))
     distances = rank * intervals[feature]
 
     # A point on a vertex belongs to the edge that leaves it, and the end to the last edge.
@@ -44,7 +46,7 @@ def stations(ellipsoid: Ellipsoid, paths: Paths, intervals: Array) -> tuple[Path
         fractions = 1 - (np.concatenate(reached)[edges] - distances) / lengths[edges]
     fractions = np.clip(np.nan_to_num(fractions), 0, 1)
 
-    def locate(edge: Array, fraction: Array) -> tuple[Array, Array, Array]:
+    def locate(edge: Indexes, fraction: Floats) -> tuple[Floats, Floats, Floats]:
         point = solve_inverse(*edge_ends(paths, edge), ellipsoid).at(fraction * lengths[edge])
         return point.lon2, point.lat2, np.where(lengths[edge] > 0, point.azimuth2, np.nan)
 

@@ -10,7 +10,7 @@ from bisect import bisect_right
 
 import numpy as np
 
-from ..elementary import Array
+from ..arrays import Floats, Indexes, Mask
 from ..ellipsoid import Ellipsoid
 from ..geodesic import between
 from ..paths import ADDED, LAT, LON, SOURCE, VALUES, Paths, Role, offsets_of
@@ -20,7 +20,7 @@ from .densify import points_on_edges
 _FRAME_LENGTH = 1080
 
 
-def on_frame(table: Array) -> Array:
+def on_frame(table: Floats) -> Mask:
     """Mark the vertices on the seam or at a pole."""
     return (abs(table[LON]) == 180) | (abs(table[LAT]) == 90)
 
@@ -28,9 +28,9 @@ def on_frame(table: Array) -> Array:
 def stitch(
     ellipsoid: Ellipsoid,
     pieces: Paths,
-    rings: Array,
-    loose: Array,
-    counter_clockwise: Array,
+    rings: Indexes,
+    loose: Mask,
+    counter_clockwise: Mask,
     laps: int,
 ) -> Paths | None:
     """Return the polygons that the pieces of one polygon make, if they make any.
@@ -39,9 +39,9 @@ def stitch(
     marks the pieces that lie along the frame. The pieces cannot tell how often the polygon
     covers the whole frame, so ``laps`` adds that.
     """
-    chains: list[Array] = []
-    shells: list[Array] = []
-    holes: list[Array] = []
+    chains: list[Floats] = []
+    shells: list[Floats] = []
+    holes: list[Floats] = []
     for ring in np.unique(rings[~loose]):
         members = np.flatnonzero((rings == ring) & ~loose)
         tables = [pieces.table[:, pieces.offsets[i] : pieces.offsets[i + 1]] for i in members]
@@ -69,14 +69,14 @@ def stitch(
     return result.take(np.argsort(_shell_of_each(ellipsoid, result), kind="stable"))
 
 
-def _position(table: Array) -> Array:
+def _position(table: Floats) -> Floats:
     """Measure counter-clockwise round the frame, in degrees from its south-east corner."""
     lons, lats = table[LON], table[LAT]
     sides = [lons == 180, lats == 90, lons == -180]
     return np.select(sides, [90 + lats, 360 - lons, 630 - lats], 900 + lons)
 
 
-def _waypoints(pieces: Paths) -> Array:
+def _waypoints(pieces: Paths) -> Floats:
     """Return, in order, the frame's corners and the vertices on the frame.
 
     Rings that overlap along the frame then have the same edges there, even where it is curved.
@@ -92,12 +92,12 @@ def _waypoints(pieces: Paths) -> Array:
     return points[:, np.unique(_position(points), return_index=True)[1]]
 
 
-def _join(ellipsoid: Ellipsoid, chains: list[Array], waypoints: Array) -> list[Array]:
+def _join(ellipsoid: Ellipsoid, chains: list[Floats], waypoints: Floats) -> list[Floats]:
     """Link chains that start and end on the frame into rings."""
 
     def places(tip: int, neighbour: int) -> list[tuple[float, float]]:
         # Where chains meet the frame at one point, their directions give the order.
-        tips, inner = (np.transpose([c[:2, i] for c in chains]) for i in (tip, neighbour))
+        tips, inner = (np.transpose([c[:SOURCE, i] for c in chains]) for i in (tip, neighbour))
         azimuths = between(ellipsoid, tips, inner).azimuth1 % 360
         return list(zip(_position(tips).tolist(), azimuths.tolist()))
 
@@ -128,14 +128,14 @@ def _join(ellipsoid: Ellipsoid, chains: list[Array], waypoints: Array) -> list[A
     return rings
 
 
-def _close(stretches: list[Array]) -> Array:
+def _close(stretches: list[Floats]) -> Floats:
     """Join stretches into a closed ring, in which no joint is a repeated vertex."""
     ring = np.hstack([*stretches, stretches[0][:, :1]])
-    repeated = (ring[:2, 1:] == ring[:2, :-1]).all(axis=0) & on_frame(ring[:, 1:])
+    repeated = (ring[:SOURCE, 1:] == ring[:SOURCE, :-1]).all(axis=0) & on_frame(ring[:, 1:])
     return ring[:, np.append(True, ~repeated)]
 
 
-def _shell_of_each(ellipsoid: Ellipsoid, rings: Paths) -> Array:
+def _shell_of_each(ellipsoid: Ellipsoid, rings: Paths) -> Indexes:
     """Return the shell that each ring is or lies in. The shells come first."""
     shells = np.count_nonzero(rings.roles == Role.SHELL)
     owner = np.where(rings.roles == Role.SHELL, np.arange(len(rings)), 0)

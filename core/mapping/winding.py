@@ -6,23 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats, Indexes, Mask
 from ..blocks import checkpoint
-from ..elementary import Array
 from ..paths import Paths, Role
 
 
 class Winding(NamedTuple):
     """What polygons make of some points. The two differ only if a polygon is invalid."""
 
-    turns: Array
+    turns: Indexes
     """Shells count 1 and holes -1, whichever way they run. A reversed loop counts against."""
-    painted: Array
+    painted: Mask
     """Whether a map fills the point: it is within an odd number of some polygon's turns."""
 
 
-def wind(rings: Paths, points: Array) -> Winding:
+def wind(rings: Paths, points: Floats) -> Winding:
     """Count the turns of rings round points, given as a row each, that lie on none of them."""
-    xs, ys = rings.table[:2]
+    xs, ys = rings.points
     dx, dy = rings.following(xs) - xs, rings.following(ys) - ys
     counter_clockwise = rings.total((xs - rings.spread(xs[rings.firsts]) + dx / 2) * dy) >= 0
     signs = np.where(counter_clockwise == (rings.roles == Role.SHELL), 1, -1)

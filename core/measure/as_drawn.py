@@ -9,9 +9,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..arrays import Floats, Mask
 from ..blocks import BLOCK_ROWS, checkpoint
-from ..edges import edge_lengths_and_caps
-from ..elementary import Array, longitude_difference
+from ..edges import Sweep, edge_lengths_and_caps
+from ..elementary import longitude_difference
 from ..geodesic import solve_inverse
 from ..paths import Paths, Role
 from ..rings import nearer_poles
@@ -22,7 +23,7 @@ from .errors import reject
 _MAX_HALVINGS = 30
 
 
-def measure_drawn(chart: Chart, paths: Paths, xy: Array) -> tuple[Array, Array]:
+def measure_drawn(chart: Chart, paths: Paths, xy: Floats) -> Sweep:
     """Return each path's length and the sum of its caps. ``xy`` has a column per vertex."""
     poles = nearer_poles(paths)
     edges = np.flatnonzero(paths.is_edge)
@@ -48,10 +49,10 @@ def measure_drawn(chart: Chart, paths: Paths, xy: Array) -> tuple[Array, Array]:
             middles = (starts + ends) / 2
             halves = np.hstack((starts, middles)), np.hstack((middles, ends))
             work.append((np.tile(path, 2), *halves, depth + 1))
-    return totals[0], totals[1]
+    return Sweep(*totals)
 
 
-def drawn_heading(chart: Chart, starts: Array, ends: Array, lengths: Array) -> Array:
+def drawn_heading(chart: Chart, starts: Floats, ends: Floats, lengths: Floats) -> Floats:
     """Return the azimuth on which drawn edges of roughly the given lengths set off."""
     step = np.minimum(0.25, 100 / lengths) * (ends - starts)
     origin = chart.unproject(*starts)
@@ -63,7 +64,7 @@ def drawn_heading(chart: Chart, starts: Array, ends: Array, lengths: Array) -> A
     return near - longitude_difference(near, far)
 
 
-def _extrapolate(chart: Chart, starts: Array, ends: Array, poles: Array) -> tuple[Array, Array]:
+def _extrapolate(chart: Chart, starts: Floats, ends: Floats, poles: Floats) -> tuple[Floats, Mask]:
     """Return the length and cap of each edge as two rows, and whether they have settled."""
     fractions = np.linspace(0, 1, 5)
     xs, ys = starts[..., np.newaxis] * (1 - fractions) + ends[..., np.newaxis] * fractions
@@ -71,7 +72,7 @@ def _extrapolate(chart: Chart, starts: Array, ends: Array, poles: Array) -> tupl
     xs, ys = (np.where(v[:, :1] == v[:, -1:], v[:, :1], v) for v in (xs, ys))
     lons, lats = (v.reshape(-1, 5) for v in chart.unproject(xs.ravel(), ys.ravel()))
 
-    def chain(stride: int) -> Array:
+    def chain(stride: int) -> Floats:
         sizes = np.full(len(poles), 4 // stride + 1)
         links = Paths.build(lons[:, ::stride].ravel(), lats[:, ::stride].ravel(), sizes, Role.LINE)
         return np.array(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from ..elementary import Array
+from ..arrays import Floats
 from ..ellipsoid import Ellipsoid
 
 
@@ -21,8 +21,8 @@ class Chart(Protocol):
     far_point: tuple[float, float] | None
     """On an azimuthal map, the place opposite the centre, which no drawn ring contains."""
 
-    def project(self, lons: Array, lats: Array) -> tuple[Array, Array]:
+    def project(self, lons: Floats, lats: Floats) -> tuple[Floats, Floats]:
         """Return map coordinates; NaN for a place that the map cannot show."""
 
-    def unproject(self, xs: Array, ys: Array) -> tuple[Array, Array]:
+    def unproject(self, xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
         """Return longitudes and latitudes; NaN for a point that is off the globe."""

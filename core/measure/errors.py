@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..elementary import Array
+from ..arrays import Floats, Indexes
 from ..text import tr
 
 MAX_VERTICES = 10_000_000
@@ -18,7 +18,7 @@ MAX_VERTICES = 10_000_000
 _BATCH_VERTICES = 500_000
 
 Result = TypeVar("Result")
-# Whether the work in hand is a batch that ``salvage`` could try again in smaller pieces.
+# Whether the work in hand is a batch that could be tried again in smaller pieces.
 _divisible: ContextVar[bool] = ContextVar("divisible", default=False)
 _cautions: ContextVar[list[Caution] | None] = ContextVar("cautions", default=None)
 
@@ -51,12 +51,12 @@ class _OversizedError(Exception):
         self.pieces = math.ceil(excess) + 1
 
 
-def salvage(
-    work: Callable[[Array], Result],
-    indexes: Array,
+def retry_without_rejected(
+    work: Callable[[Indexes], Result],
+    indexes: Indexes,
     report: Callable[[int, str], None],
     warn: Callable[[Caution], None] = lambda _: None,
-) -> Iterator[tuple[Array, Result]]:
+) -> Iterator[tuple[Indexes, Result]]:
     """Do work on as many items as it accepts, and report the others with their causes.
 
     Yields, in order, each group of indexes that succeeded and its result. Only the
@@ -65,14 +65,14 @@ def salvage(
     while len(indexes):
         try:
             with collecting_cautions() as cautions:
-                result = _attempt(work, indexes)
+                result = _run_once(work, indexes)
         except RejectedError as error:
             for position, cause in error.causes.items():
                 report(int(indexes[position]), cause)
             indexes = np.delete(indexes, list(error.causes))
         except _OversizedError as error:
             for piece in np.array_split(indexes, min(error.pieces, len(indexes))):
-                yield from salvage(work, piece, report, warn)
+                yield from retry_without_rejected(work, piece, report, warn)
             return
         else:
             for found in sorted(cautions):
@@ -81,7 +81,7 @@ def salvage(
             return
 
 
-def _attempt(work: Callable[[Array], Result], indexes: Array) -> Result:
+def _run_once(work: Callable[[Indexes], Result], indexes: Indexes) -> Result:
     token = _divisible.set(len(indexes) > 1)
     try:
         return work(indexes)
@@ -90,7 +90,7 @@ def _attempt(work: Callable[[Array], Result], indexes: Array) -> Result:
 
 
 @contextmanager
-def blaming(owners: Array) -> Iterator[None]:
+def attributed_to(owners: Indexes) -> Iterator[None]:
     """While working on the parts of features, lay what is said of a part to its feature."""
     cautions = _cautions.get()
     earlier = len(cautions or ())
@@ -113,7 +113,7 @@ def collecting_cautions() -> Iterator[list[Caution]]:
         _cautions.reset(token)
 
 
-def caution(owners: Array, text: str, detail: Callable[[int], str] = lambda _: "") -> None:
+def caution(owners: Indexes, text: str, detail: Callable[[int], str] = lambda _: "") -> None:
     """Warn of the listed features, if anyone collects. ``detail`` gets the position in the list."""
     cautions = _cautions.get()
     if cautions is not None:
@@ -121,7 +121,7 @@ def caution(owners: Array, text: str, detail: Callable[[int], str] = lambda _: "
         cautions += [Caution(o, text, detail(i)) for o, i in zip(unique.tolist(), first.tolist())]
 
 
-def reject(owners: Array, cause: str | Callable[[int], str]) -> None:
+def reject(owners: Indexes, cause: str | Callable[[int], str]) -> None:
     """Reject the listed features, if any. A callable gets the position in the list."""
     if len(owners):
         unique, first = np.unique(owners, return_index=True)
@@ -133,7 +133,7 @@ def reject(owners: Array, cause: str | Callable[[int], str]) -> None:
         )
 
 
-def check_size(owners: Array, vertices: Array, parameter: str) -> None:
+def check_size(owners: Indexes, vertices: Floats | Indexes, parameter: str) -> None:
     """Refuse planned vertex counts that are too large, before memory is spent on them."""
     totals = np.bincount(owners, vertices)
     too_many = np.flatnonzero(~(totals <= MAX_VERTICES))

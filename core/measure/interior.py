@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from dataclasses import replace
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import FloatOrEach, Floats, Indexes, Mask
 from ..edges import edge_lengths_and_caps
-from ..elementary import Array, Real, longitude_difference
+from ..elementary import longitude_difference
 from ..ellipsoid import Ellipsoid
 from ..geodesic import solve_inverse
 from ..paths import Paths, Role
 from ..rings import nearer_poles, smaller_side
 from ..text import tr
 from .chart import Chart
-from .errors import blaming, reject
+from .errors import attributed_to, reject
 
 
 class Interior(IntEnum):
@@ -26,19 +28,27 @@ class Interior(IntEnum):
     RIGHT = 2
 
 
-def along_pole(paths: Paths) -> Array:
+def along_pole(paths: Paths) -> Mask:
     """Mark the edges with both ends on one pole, which are lines only on a map."""
     return (abs(paths.lats) == 90) & (paths.lats == paths.following(paths.lats))
 
 
-def jumps_seam(paths: Paths) -> Array:
+def jumps_seam(paths: Paths) -> Mask:
     """Mark the edges that go the short way round, against their stored longitudes."""
     wide = abs(paths.following(paths.lons) - paths.lons) > 180
     return wide & ~along_pole(paths) if wide.any() else wide
 
 
-def measure_rings(chart: Chart, rings: Paths) -> tuple[Array, Array]:
-    """Return the perimeters, and the enclosed areas, positive if enclosed on the left."""
+class RingMeasures(NamedTuple):
+    """The sizes of rings on a map."""
+
+    perimeters: Floats
+    areas: Floats
+    """What each encloses, positive if that is on its left."""
+
+
+def measure_rings(chart: Chart, rings: Paths) -> RingMeasures:
+    """Measure rings with geodesic edges."""
     poles = nearer_poles(rings)
     lengths, caps = edge_lengths_and_caps(chart.ellipsoid, rings, poles)
     # Along the far pole the stored longitudes count: that is how a map's frame is drawn.
@@ -48,12 +58,13 @@ def measure_rings(chart: Chart, rings: Paths) -> tuple[Array, Array]:
         far = (rings.lats[edges] == -90 * pole) & (rings.lats[edges + 1] == -90 * pole)
         lon1, lon2 = rings.lons[edges], rings.lons[edges + 1]
         turns = np.rint((lon2 - lon1 - longitude_difference(lon1, lon2)) / 360)
-        caps[edges] += far * turns * pole * chart.ellipsoid.area
+        caps[edges[far]] += (turns * pole)[far] * chart.ellipsoid.area
     swept = rings.total(caps)
-    return rings.total(lengths), enclosed_areas(chart, rings, swept, rings.any(jumps_seam(rings)))
+    areas = enclosed_areas(chart, rings, swept, rings.any(jumps_seam(rings)))
+    return RingMeasures(rings.total(lengths), areas)
 
 
-def enclosed_areas(chart: Chart, rings: Paths, swept: Array, crosses_seam: Real) -> Array:
+def enclosed_areas(chart: Chart, rings: Paths, swept: Floats, crosses_seam: Mask | bool) -> Floats:
     """Return the signed area that each ring encloses on the map, from the sum of its caps."""
     smaller = smaller_side(chart.ellipsoid, swept)
     if chart.has_seam:
@@ -69,7 +80,7 @@ def enclosed_areas(chart: Chart, rings: Paths, swept: Array, crosses_seam: Real)
     return smaller
 
 
-def whole_globe(chart: Chart, owners: Array) -> Paths:
+def whole_globe(chart: Chart, owners: Indexes) -> Paths:
     """Return the map's frame as a shell for each of some features."""
     if not chart.has_seam:
         reject(owners, far_side_cause())
@@ -77,16 +88,16 @@ def whole_globe(chart: Chart, owners: Array) -> Paths:
     return Paths.build(lons, lats, np.full(len(owners), 5), Role.SHELL, owners)
 
 
-def fill_left(chart: Chart, rings: Paths, doubtful: Array) -> Paths:
+def fill_left(chart: Chart, rings: Paths, doubtful: Mask) -> Paths:
     """Make polygons of what is left of rings: one that encloses its right is a hole in the globe.
 
     Only the doubtful rings can be such.
     """
     holes = doubtful.copy()
-    holes[doubtful] = measure_rings(chart, rings.take(doubtful))[1] < 0
+    holes[doubtful] = measure_rings(chart, rings.take(doubtful)).areas < 0
     if not holes.any():
         return rings
-    with blaming(rings.owners):
+    with attributed_to(rings.owners):
         shells = whole_globe(chart, np.flatnonzero(holes))
     each = replace(
         rings, owners=np.arange(len(rings)), roles=np.where(holes, Role.HOLE, Role.SHELL)
@@ -103,7 +114,9 @@ def far_side_cause() -> str:
     )
 
 
-def polygon_areas(ellipsoid: Ellipsoid, rings: Paths, enclosed: Array, interior: Interior) -> Array:
+def polygon_areas(
+    ellipsoid: Ellipsoid, rings: Paths, enclosed: Floats, interior: Interior
+) -> Floats:
     """Return each ring's share of its polygon's area: positive for shells, else negative."""
     whole = ellipsoid.area
     shells = rings.roles == Role.SHELL
@@ -131,10 +144,12 @@ def polygon_areas(ellipsoid: Ellipsoid, rings: Paths, enclosed: Array, interior:
     return shares
 
 
-def _side_without(ellipsoid: Ellipsoid, rings: Paths, areas: Array, lon: Real, lat: Real) -> Array:
+def _side_without(
+    ellipsoid: Ellipsoid, rings: Paths, areas: Floats, lon: FloatOrEach, lat: FloatOrEach
+) -> Floats:
     """Turn the signed area of either side of each ring into that of the side without a point."""
     # Seen with the point as the south pole, the northern caps give that side, roughly.
     seen = solve_inverse(lon, lat, rings.lons, rings.lats, ellipsoid)
     turned = rings.moved(seen.azimuth1, np.minimum(seen.arc - 90, 90))
-    rough = rings.total(edge_lengths_and_caps(ellipsoid, turned, np.ones(len(rings)))[1])
+    rough = rings.total(edge_lengths_and_caps(ellipsoid, turned, np.ones(len(rings))).caps)
     return areas + ellipsoid.area * np.rint((rough - areas) / ellipsoid.area)

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..blocks import blocks, checkpoint, expand
-from ..elementary import Array
+from ..arrays import Floats, Indexes
+from ..blocks import blocks, checkpoint, enumerate_groups
 from ..ellipsoid import Ellipsoid
 from ..geodesic import between, solve_inverse
 
@@ -21,12 +21,12 @@ _PAIRS_AT_ONCE = 200_000
 _ROUND_OFF = 1e-7  # metres
 
 
-def _directions(lons: Array, lats: Array) -> Array:
+def _directions(lons: Floats, lats: Floats) -> Floats:
     lam, phi = np.radians(lons), np.radians(lats)
     return np.array((np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)))
 
 
-def rank_within(groups: Array) -> Array:
+def rank_within(groups: Indexes) -> Indexes:
     """Return the position of each member in its run of equal, ascending values."""
     return np.arange(len(groups)) - np.searchsorted(groups, groups)
 
@@ -35,7 +35,7 @@ class NeighbourIndex:
     """Finds the ``count`` nearest of a set of points, or with 0 all, within a distance."""
 
     def __init__(
-        self, ellipsoid: Ellipsoid, lons: Array, lats: Array, count: int, reach: float = math.inf
+        self, ellipsoid: Ellipsoid, lons: Floats, lats: Floats, count: int, reach: float = math.inf
     ) -> None:
         """Index at least one point."""
         self._ellipsoid, self._lons, self._lats, self._reach = ellipsoid, lons, lats, reach
@@ -47,12 +47,12 @@ class NeighbourIndex:
             self._order = by_place[rank_within(place[by_place]) < count]
         self._count = count or len(lons) + 1
         self._depth = max(0, math.ceil(math.log2(len(self._order) / _LEAF_SIZE)))
-        self._balls: list[tuple[Array, Array, Array]] = []
-        self._planes: list[tuple[Array, Array]] = []
+        self._balls: list[tuple[Floats, Floats, Floats]] = []
+        self._planes: list[tuple[Indexes, Floats]] = []
         for level in range(self._depth + 1):
             self._add_level(level)
 
-    def search(self, lons: Array, lats: Array) -> Iterator[tuple[Array, Array]]:
+    def search(self, lons: Floats, lats: Floats) -> Iterator[tuple[Indexes, Indexes]]:
         """Yield indexes of places and of their neighbours: place by place, nearest first."""
         size = max(1, _PAIRS_AT_ONCE // (32 + 4 * min(self._count, 100 + self._count // 2)))
         for rows in blocks(len(lons), size if self._count <= len(self._order) else 4096):
@@ -61,23 +61,23 @@ class NeighbourIndex:
             self._first_guess(lons, lats, places, bounds)
             yield from self._descend(lons, lats, places, np.zeros_like(places), 0, bounds)
 
-    def _starts(self, level: int) -> Array:
+    def _starts(self, level: int) -> Indexes:
         """Return where each node of a level starts in the order, and where the last ends."""
         return np.arange(2**level + 1, dtype=np.int64) * len(self._order) >> level
 
-    def _members(self, level: int, places: Array, nodes: Array) -> tuple[Array, Array]:
+    def _members(self, level: int, places: Indexes, nodes: Indexes) -> tuple[Indexes, Indexes]:
         starts = self._starts(level)
-        pair, rank = expand(starts[nodes + 1] - starts[nodes])
+        pair, rank = enumerate_groups(starts[nodes + 1] - starts[nodes])
         return places[pair], self._order[starts[nodes][pair] + rank]
 
-    def _distances(self, lons: Array, lats: Array, points: Array) -> Array:
+    def _distances(self, lons: Floats, lats: Floats, points: Indexes) -> Floats:
         targets = self._lons[points], self._lats[points]
         return solve_inverse(lons, lats, *targets, self._ellipsoid).distance
 
     def _add_level(self, level: int) -> None:
         checkpoint()
         starts = self._starts(level)
-        node = expand(np.diff(starts))[0]
+        node = enumerate_groups(np.diff(starts)).group
         xyz = _directions(self._lons[self._order], self._lats[self._order])
         low, high = (f.reduceat(xyz, starts[:-1], axis=1) for f in (np.minimum, np.maximum))
         x, y, z = low + high
@@ -91,7 +91,7 @@ class NeighbourIndex:
         self._order = self._order[by_key]
         self._planes.append((axes, keys[by_key[self._starts(level + 1)[1::2]]]))
 
-    def _first_guess(self, lons: Array, lats: Array, places: Array, bounds: Array) -> None:
+    def _first_guess(self, lons: Floats, lats: Floats, places: Indexes, bounds: Floats) -> None:
         """Bound each search by the points of the node that the place itself falls in."""
         if self._count > len(self._order):
             return
@@ -107,8 +107,14 @@ class NeighbourIndex:
         bounds[places] = np.minimum(bounds[places], found)
 
     def _descend(
-        self, lons: Array, lats: Array, places: Array, nodes: Array, level: int, bounds: Array
-    ) -> Iterator[tuple[Array, Array]]:
+        self,
+        lons: Floats,
+        lats: Floats,
+        places: Indexes,
+        nodes: Indexes,
+        level: int,
+        bounds: Floats,
+    ) -> Iterator[tuple[Indexes, Indexes]]:
         """Follow pairs of a place and a node of this level down to the points."""
         checkpoint()
         if len(places) > _PAIRS_AT_ONCE and places[0] != places[-1]:
@@ -127,7 +133,7 @@ class NeighbourIndex:
             near = gaps - radii <= bounds[places]
             places, nodes = places[near], nodes[near]
         if level < self._depth:
-            children = (2 * nodes[:, np.newaxis] + [0, 1]).ravel()
+            children = np.column_stack((2 * nodes, 2 * nodes + 1)).ravel()
             yield from self._descend(lons, lats, np.repeat(places, 2), children, level + 1, bounds)
             return
 

@@ -20,4 +20,4 @@ def tr(text: str) -> str:
 
 def shorten(text: str, length: int = 60) -> str:
     """Cut a user's text to a length that a message can quote."""
-    return text[:length] + "…" * (len(text) > length)
+    return text if len(text) <= length else f"{text[:length]}…"

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from qgis.core import QgsProcessing, QgsWkbTypes
 
-from ...bridge.drawing import Pen, draw
+from ...bridge.drawing import DrawOptions, draw
 from ...bridge.shapes import Shapes
 from ...core.text import tr
 from .. import parameters as define
@@ -62,15 +62,19 @@ class Densify(GeodesicAlgorithm):
         return tr("Densified"), define.ANY_GEOMETRY
 
     def plan(self, run: Run) -> Job:
-        return redraw(run, replace(run.pen(), max_deviation=run.optional_length("MAX_DEVIATION")))
+        return redraw(
+            run, replace(run.draw_options(), max_deviation=run.optional_length("MAX_DEVIATION"))
+        )
 
 
-def redraw(run: Run, pen: Pen) -> Job:
+def redraw(run: Run, options: DrawOptions) -> Job:
     """Plan to replace each geometry by its drawing."""
     frame = run.frame()
 
     def process(batch: Batch) -> list[Rows]:
-        return Rows.each(len(batch.blobs), geometries=draw(Shapes.read(frame, batch.blobs), pen))
+        return Rows.each(
+            len(batch.blobs), geometries=draw(Shapes.read(frame, batch.blobs), options)
+        )
 
     wkb_type = QgsWkbTypes.linearType(run.input.wkbType())
-    return Job(process, wkb_type=QgsWkbTypes.multiType(wkb_type) if pen.split else wkb_type)
+    return Job(process, wkb_type=QgsWkbTypes.multiType(wkb_type) if options.split else wkb_type)

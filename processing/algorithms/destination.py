@@ -9,12 +9,12 @@ from qgis.core import QgsProcessing, QgsWkbTypes
 
 from ...bridge import wkb
 from ...bridge.compat import make_field
-from ...bridge.drawing import Pen, draw
+from ...bridge.drawing import DrawOptions, draw
 from ...bridge.shapes import Shapes
 from ...core import solve_direct
 from ...core.geodesic import headings
 from ...core.mapping.densify import rays
-from ...core.measure.errors import blaming
+from ...core.measure.errors import attributed_to
 from ...core.paths import Role
 from ...core.text import tr
 from .. import parameters as define
@@ -69,7 +69,7 @@ class Destination(GeodesicAlgorithm):
         return tr("Destinations"), define.ANY_GEOMETRY
 
     def plan(self, run: Run) -> Job:
-        frame, unit, pen = run.frame(), run.distance_unit(), run.pen()
+        frame, unit, options = run.frame(), run.distance_unit(), run.draw_options()
         read_azimuths, read_distances = run.per_feature("AZIMUTH"), run.per_feature("DISTANCE")
         as_lines, extras = run.flag("LINES"), run.flag("EXTRAS")
         shape = wkb.LINE if as_lines else wkb.POINT
@@ -85,20 +85,22 @@ class Destination(GeodesicAlgorithm):
             starts = replace(shapes.paths, owners=np.arange(len(owners)))
             line = solve_direct(starts.lons, starts.lats, azimuths, distances, frame.ellipsoid)
             shapes = replace(shapes, types=wkb.reshaped(shapes.types[owners], shape))
-            with blaming(owners):
+            with attributed_to(owners):
                 if as_lines:
-                    paths = rays(frame.ellipsoid, starts, azimuths, distances, pen.max_length)
-                    geometries = draw(replace(shapes, paths=paths), Pen(split=pen.split))
+                    paths = rays(frame.ellipsoid, starts, azimuths, distances, options.max_length)
+                    geometries = draw(
+                        replace(shapes, paths=paths), DrawOptions(split=options.split)
+                    )
                 else:
                     ends = replace(shapes, paths=starts.moved(line.lon2, line.lat2))
                     geometries = list(ends.geometries())
-            columns = [headings(line)[1], *(extra_columns(line, unit) if extras else ())]
+            columns = [headings(line).final, *(extra_columns(line, unit) if extras else ())]
             return [Rows(owners, columns, geometries)]
 
         source_type = run.input.wkbType()
         return Job(
             process,
             [make_field("azimuth2"), *(extra_fields() if extras else ())],
-            wkb.layer_type(shape, wkb.dimensions(source_type), multi=as_lines and pen.split),
+            wkb.layer_type(shape, wkb.dimensions(source_type), multi=as_lines and options.split),
             one_to_many=QgsWkbTypes.flatType(source_type) != QgsWkbTypes.Type.Point,
         )

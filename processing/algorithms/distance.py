@@ -14,11 +14,11 @@ from qgis.core import (
 )
 
 from ...bridge import wkb
-from ...bridge.drawing import Pen, draw
+from ...bridge.drawing import DrawOptions, draw
 from ...bridge.shapes import Shapes
-from ...core.elementary import Array
+from ...core.arrays import Floats, Indexes
 from ...core.geodesic import between
-from ...core.measure.errors import salvage
+from ...core.measure.errors import retry_without_rejected
 from ...core.paths import Paths, Role, offsets_of
 from ...core.text import tr
 from .. import parameters as define
@@ -89,7 +89,7 @@ class Distance(GeodesicAlgorithm):
         return tr("Distances"), define.TABLE
 
     def plan(self, run: Run) -> Job:
-        frame, unit, pen = run.frame(), run.distance_unit(), run.pen()
+        frame, unit, options = run.frame(), run.distance_unit(), run.draw_options()
         as_lines, extras = run.flag("LINES"), run.flag("EXTRAS")
         ids = Ids(run, "INPUT_FIELD", run.input)
         pairing = Pairing(run, frame, ids)
@@ -98,12 +98,12 @@ class Distance(GeodesicAlgorithm):
         def rows(batch: Batch, starts: Shapes) -> Iterator[Rows]:
             for owners, targets in pairing.pairs(batch.features, starts.paths):
                 ends = pairing.table[:, targets]
-                line = between(frame.ellipsoid, starts.paths.table[:, owners], ends)
+                line = between(frame.ellipsoid, starts.paths.points[:, owners], ends)
                 columns = [pairing.ids[targets], *inverse_columns(line, unit, extras=extras)]
-                lines = _lines(run, starts, owners, ends, dimensions, pen) if as_lines else None
+                lines = _lines(run, starts, owners, ends, dimensions, options) if as_lines else None
                 yield Rows(owners, columns, lines)
 
-        line_type = wkb.layer_type(wkb.LINE, dimensions, multi=pen.split)
+        line_type = wkb.layer_type(wkb.LINE, dimensions, multi=options.split)
         return Job(
             lambda batch: rows(batch, Shapes.read(frame, batch.blobs).single_points()),
             [ids.field("input_id"), pairing.id_field, *inverse_fields(extras=extras)],
@@ -114,11 +114,11 @@ class Distance(GeodesicAlgorithm):
 
 
 def _lines(
-    run: Run, starts: Shapes, owners: Array, ends: Array, dimensions: int, pen: Pen
+    run: Run, starts: Shapes, owners: Indexes, ends: Floats, dimensions: int, options: DrawOptions
 ) -> Iterator[QgsGeometry]:
     """Draw the line of each pair. One that cannot be drawn is null, and keeps its numbers."""
 
-    def work(pairs: Array) -> list[QgsGeometry]:
+    def work(pairs: Indexes) -> list[QgsGeometry]:
         height = 5 if dimensions else 3
         table = np.stack((starts.paths.table[:height, owners[pairs]], ends[:height, pairs]), axis=2)
         ones = np.ones(len(pairs), dtype=int)
@@ -126,14 +126,14 @@ def _lines(
             table.reshape(height, -1), offsets_of(2 * ones), np.arange(len(pairs)), Role.LINE * ones
         )
         return draw(
-            Shapes(starts.frame, paths, (wkb.LINE + dimensions) * ones, starts.originals), pen
+            Shapes(starts.frame, paths, (wkb.LINE + dimensions) * ones, starts.originals), options
         )
 
     def report(_: int, cause: str) -> None:
         run.fail(tr("A pair's line was left out"), cause)
 
     done = 0
-    for pairs, lines in salvage(work, np.arange(len(owners)), report):
+    for pairs, lines in retry_without_rejected(work, np.arange(len(owners)), report):
         for pair, line in zip(pairs.tolist(), lines):
             yield from [QgsGeometry()] * (pair - done)
             yield line

@@ -12,7 +12,7 @@ from ...bridge.compat import make_field
 from ...bridge.shapes import Shapes
 from ...core.elementary import compass
 from ...core.mapping.stations import stations
-from ...core.measure.errors import blaming
+from ...core.measure.errors import attributed_to
 from ...core.paths import Role
 from ...core.text import tr
 from .. import parameters as define
@@ -70,7 +70,7 @@ class PointsAlong(GeodesicAlgorithm):
             each = replace(
                 shapes, paths=replace(points, owners=np.arange(len(owners))), types=types
             )
-            with blaming(owners):
+            with attributed_to(owners):
                 geometries = each.geometries()
             return [Rows(owners, [ranks * intervals[owners], compass(azimuths)], geometries)]
 

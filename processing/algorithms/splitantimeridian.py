@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessing
 
-from ...bridge.drawing import Pen
+from ...bridge.drawing import DrawOptions
 from ...core.text import tr
 from .. import parameters as define
 from ..algorithm import GeodesicAlgorithm
@@ -50,4 +50,4 @@ class SplitAntimeridian(GeodesicAlgorithm):
         return tr("Split"), define.ANY_GEOMETRY
 
     def plan(self, run: Run) -> Job:
-        return redraw(run, Pen())
+        return redraw(run, DrawOptions())

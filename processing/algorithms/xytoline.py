@@ -79,10 +79,10 @@ class XyToLine(GeodesicAlgorithm):
 
     def plan(self, run: Run) -> Job:
         crs = run.crs("CRS")
-        frame, unit, pen, extras = (
+        frame, unit, options, extras = (
             run.frame(crs),
             run.distance_unit(),
-            run.pen(),
+            run.draw_options(),
             run.flag("EXTRAS"),
         )
         reader = CoordinateReader(run, frame, _COLUMNS)
@@ -92,12 +92,12 @@ class XyToLine(GeodesicAlgorithm):
             count = len(batch.features)
             mapped = Paths.build(xs, ys, np.full(count, 2), Role.LINE)
             shapes = Shapes.locate(frame, mapped, np.full(count, wkb.LINE))
-            ends = shapes.paths.table[:2]
+            ends = shapes.paths.points
             line = between(frame.ellipsoid, ends[:, ::2], ends[:, 1::2])
             columns = inverse_columns(line, unit, extras=extras)
-            return Rows.each(count, *columns, geometries=draw(shapes, pen))
+            return Rows.each(count, *columns, geometries=draw(shapes, options))
 
-        wkb_type = wkb.layer_type(wkb.LINE, multi=pen.split)
+        wkb_type = wkb.layer_type(wkb.LINE, multi=options.split)
         return Job(
             process,
             inverse_fields(extras=extras),

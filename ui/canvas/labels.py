@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFontMetricsF, QPainter, QPen
 from qgis.PyQt.QtWidgets import QStyleOptionGraphicsItem, QWidget
 
-from ...core.elementary import Array
+from ...core.arrays import Floats, Indexes, Mask
 
 COLOR = QColor(217, 72, 15)
 
@@ -23,10 +23,10 @@ _HANDLE_RADIUS = 4
 class ScreenLegs(NamedTuple):
     """In pixels: the visible segments with the row of each one's leg, and every row's vertex."""
 
-    starts: Array
-    ends: Array
-    rows: Array
-    vertices: Array
+    starts: Floats
+    ends: Floats
+    rows: Indexes
+    vertices: Floats
 
     @classmethod
     def empty(cls) -> ScreenLegs:
@@ -35,7 +35,7 @@ class ScreenLegs(NamedTuple):
 
     @classmethod
     def clip(
-        cls, points: Array, is_edge: Array, rows: Array, vertices: Array, size: Array
+        cls, points: Floats, is_edge: Mask, rows: Indexes, vertices: Floats, size: Floats
     ) -> ScreenLegs:
         """Keep what lies in a window of the segments between points."""
         edges = np.flatnonzero(is_edge)
@@ -61,7 +61,7 @@ class ScreenLegs(NamedTuple):
         segment = _nearest(offsets - along * steps, reach)
         return None if segment is None else int(self.rows[segment])
 
-    def middles(self) -> tuple[Array, Array]:
+    def middles(self) -> tuple[Indexes, Floats]:
         """Return the visible legs' rows, longest first, and the middle of what shows of each."""
         lengths = np.hypot(*(self.ends - self.starts))
         reached = np.cumsum(lengths)
@@ -76,7 +76,7 @@ class ScreenLegs(NamedTuple):
         return rows[order], middles[:, order]
 
 
-def _nearest(offsets: Array, reach: float) -> int | None:
+def _nearest(offsets: Floats, reach: float) -> int | None:
     gaps = np.nan_to_num(np.hypot(*offsets), nan=np.inf)
     return int(gaps.argmin()) if (gaps <= reach).any() else None
 

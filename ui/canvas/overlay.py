@@ -14,13 +14,13 @@ from qgis.PyQt.QtWidgets import QGraphicsItem
 
 from ...bridge import wkb
 from ...bridge.drawing import trace
-from ...core.elementary import Array
+from ...core.arrays import Mask
 from ...core.mapping.deviation import torn_edges
 from ...core.measure.errors import RejectedError
 from ...core.paths import SOURCE, Paths, Role
 from ..model import figures
 from ..model.formatting import Formatter
-from ..model.sketch import Mode, Sketch
+from ..model.sketch import Sketch
 from .labels import COLOR, LabelItem, ScreenLegs
 from .viewport import Viewport
 
@@ -75,17 +75,18 @@ class Overlay:
         rows = viewport.on_map(sketch.paths)
         rows.table[SOURCE] = np.arange(len(rows.lons))
         lines = [_drawn_lines(viewport, rows)]
-        if sketch.mode == Mode.CIRCLE and sketch.totals.radius:
-            lines.append(
-                _drawn_lines(viewport, figures.rim(viewport.frame, rows, sketch, viewport.pen))
-            )
+        outline = figures.outline(viewport.frame, rows, sketch, viewport.deviation)
+        if outline is not rows:
+            lines.append(_drawn_lines(viewport, outline))
         _set_lines(self._line, viewport, *lines)
         if twins := figures.second_paths(sketch):
             _set_lines(self._twins, viewport, _drawn_lines(viewport, viewport.on_map(twins)))
         if sketch.totals.area > 0 and all((shown == drawn.is_edge).all() for drawn, shown in lines):
             try:
-                region = figures.shapes(viewport.frame, rows, sketch, viewport.pen)
-                traced = replace(region, paths=trace(viewport.frame, region.paths, viewport.pen))
+                region = figures.shapes(viewport.frame, outline, sketch)
+                traced = replace(
+                    region, paths=trace(viewport.frame, region.paths, viewport.options)
+                )
                 self._fill.setToGeometry(next(traced.geometries()), None)
             except RejectedError:
                 self._fill.reset()  # The outline alone shows what this map cannot fill.
@@ -94,7 +95,7 @@ class Overlay:
         leg_of_vertex = np.maximum.accumulate(legs.table[SOURCE]).astype(int) + 1
         vertices = viewport.pixels(*viewport.frame.project(rows.lons, rows.lats))
         self.screen = ScreenLegs.clip(
-            viewport.pixels(legs.lons, legs.lats),
+            viewport.pixels(legs.xs, legs.ys),
             shown,
             leg_of_vertex,
             vertices,
@@ -117,16 +118,16 @@ class Overlay:
         return band
 
 
-def _drawn_lines(viewport: Viewport, paths: Paths) -> tuple[Paths, Array]:
+def _drawn_lines(viewport: Viewport, paths: Paths) -> tuple[Paths, Mask]:
     """Return paths as lines in map coordinates, and which of their edges the map can show."""
-    frame, pen = viewport.frame, viewport.pen
-    lines = trace(frame, replace(paths, roles=np.full(len(paths), Role.LINE)), pen)
+    frame, options = viewport.frame, viewport.options
+    lines = trace(frame, replace(paths, roles=np.full(len(paths), Role.LINE)), options)
     xs, ys = frame.project(lines.lons, lines.lats)
-    lost = np.isnan(xs + lines.following(xs)) | torn_edges(frame, lines, xs, ys, pen.max_length)
+    lost = np.isnan(xs + lines.following(xs)) | torn_edges(frame, lines, xs, ys, options.max_length)
     return lines.moved(xs, ys), lines.is_edge & ~lost
 
 
-def _set_lines(band: QgsRubberBand, viewport: Viewport, *drawn: tuple[Paths, Array]) -> None:
+def _set_lines(band: QgsRubberBand, viewport: Viewport, *drawn: tuple[Paths, Mask]) -> None:
     stretches = Paths.merge([lines.along(shown) for lines, shown in drawn])
     geometry = next(wkb.write(stretches, np.array([wkb.MULTI_LINE])))
     # Qt is slow to paint, and to dash, what lies far outside the window.

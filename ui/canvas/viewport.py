@@ -7,10 +7,11 @@ from qgis.core import QgsPointXY, QgsProject
 from qgis.gui import QgsMapCanvas
 
 from ...bridge.datum import Transfer
-from ...bridge.drawing import Pen
+from ...bridge.drawing import DrawOptions
 from ...bridge.frame import Frame
 from ...core import solve_inverse
-from ...core.elementary import Array, wrap
+from ...core.arrays import Floats
+from ...core.elementary import wrap
 from ...core.mapping.deviation import Focus
 from ...core.paths import Paths
 from ..model.sketch import Place
@@ -38,14 +39,16 @@ class Viewport:
         ]
         self._origin, *others = np.array([tuple(corner) for corner in corners])
         self._axes = np.transpose(others - self._origin) / 1000
-        self.pen = self._pen()
+        self.deviation, focus = self._size_up()
+        # A leg that leaves the map, as over a horizon, is drawn to within a piece of the edge.
+        self.options = DrawOptions(self.frame.ellipsoid.a / 40, self.deviation, focus=focus)
         """Follows geodesics to within a pixel where the view is, and loosely elsewhere."""
 
     def on_map(self, paths: Paths) -> Paths:
         """Bring paths from the sketch's frame into the map's."""
         return self._to_map.paths(paths)
 
-    def pixels(self, xs: Array, ys: Array) -> Array:
+    def pixels(self, xs: Floats, ys: Floats) -> Floats:
         """Return pixel coordinates, as two rows, of map coordinates."""
         return np.linalg.pinv(self._axes) @ (np.array((xs, ys)) - self._origin[:, np.newaxis])
 
@@ -55,7 +58,7 @@ class Viewport:
         lons, lats = self._from_map(wrap(lons), lats)
         return None if np.isnan(lons[0]) else (float(lons[0]), float(lats[0]))
 
-    def _on_globe(self, xs: Array, ys: Array) -> tuple[Array, Array]:
+    def _on_globe(self, xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
         # Beyond the edge of some maps, the inverse projection still answers, wrongly.
         lons, lats = self.frame.unproject(xs, ys)
         back_xs, back_ys = self.frame.project(lons, lats)
@@ -63,11 +66,9 @@ class Viewport:
         off = np.where(np.hypot(back_xs - xs, back_ys - ys) <= slack, 0, np.nan)
         return lons + off, lats + off
 
-    def _pen(self) -> Pen:
-        """Size up the view on the ground from a grid of pixels, each with two neighbours."""
+    def _size_up(self) -> tuple[float, Focus]:
+        """Return the deviation that does not show, and where; from a grid of pixels."""
         ellipsoid = self.frame.ellipsoid
-        # A leg that leaves the map, as over a horizon, is drawn to within this of the edge.
-        longest = ellipsoid.a / 40
         grid = np.reshape(np.meshgrid(*np.linspace(0, self.size, 7).T), (2, 1, -1))
         pixels = (grid + np.array([[0, 1, 0], [0, 0, 1]])[..., np.newaxis]).reshape(2, -1)
         xs, ys = self._axes @ pixels + self._origin[:, np.newaxis]
@@ -75,7 +76,7 @@ class Viewport:
         steps = solve_inverse(lons[0], lats[0], lons[1:], lats[1:], ellipsoid).distance.min(axis=0)
         seen = steps > 0
         if not seen.any():
-            return Pen(longest, ellipsoid.a / 1000, focus=_EVERYWHERE)
+            return ellipsoid.a / 1000, _EVERYWHERE
         # Next to a pole a pixel can be any size; the view as a whole sets a floor.
         pixel = max(steps[seen].min(), np.median(steps[seen]) / 8, 1e-3)
         focus, middle = _EVERYWHERE, len(steps) // 2
@@ -83,4 +84,4 @@ class Viewport:
             centre = lons[0, middle], lats[0, middle]
             radius = solve_inverse(*centre, lons[0], lats[0], ellipsoid).distance.max()
             focus = Focus(*centre, 1.3 * radius)
-        return Pen(longest, min(_PIXELS_ASTRAY * pixel, ellipsoid.a / 100), focus=focus)
+        return min(_PIXELS_ASTRAY * pixel, ellipsoid.a / 100), focus

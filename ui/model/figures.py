@@ -5,12 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...bridge import wkb
-from ...bridge.drawing import Pen
 from ...bridge.frame import Frame
 from ...bridge.measures import areas_and_perimeters
 from ...bridge.shapes import Shapes
+from ...core.arrays import Indexes
 from ...core.buffering.circles import circles
-from ...core.elementary import Array
 from ...core.geodesic import count_shortest_paths
 from ...core.measure.errors import reject
 from ...core.measure.interior import far_side_cause, fill_left
@@ -20,27 +19,29 @@ from .sketch import Mode, Sketch
 _MOST_SECOND_PATHS = 20
 
 
-def shapes(frame: Frame, rows: Paths, sketch: Sketch, pen: Pen) -> Shapes:
-    """Return the path, area or disc. Raises ``RejectedError`` if the map cannot show it."""
+def shapes(frame: Frame, rows: Paths, sketch: Sketch) -> Shapes:
+    """Return the path, area or disc of an ``outline``. Rejects one that the map cannot show."""
     if sketch.mode == Mode.CIRCLE:
-        rows = fill_left(frame, rim(frame, rows, sketch, pen), doubtful=np.array([True]))
+        rows = fill_left(frame, rows, doubtful=np.array([True]))
     figure = Shapes(frame, rows, np.array([wkb.LINE if sketch.mode == Mode.PATH else wkb.POLYGON]))
     if sketch.mode == Mode.AREA and frame.definition is not sketch.frame.definition:
         # Another map may take the other side of the ring for its inside.
-        misfit = abs(areas_and_perimeters(figure)[0] - sketch.totals.area)
+        misfit = abs(areas_and_perimeters(figure).areas - sketch.totals.area)
         reject(np.flatnonzero(misfit > 1e-3 * frame.ellipsoid.area), far_side_cause())
     return figure
 
 
-def rim(frame: Frame, rows: Paths, sketch: Sketch, pen: Pen) -> Paths:
-    """Return the outline of a circle."""
+def outline(frame: Frame, rows: Paths, sketch: Sketch, deviation: float) -> Paths:
+    """Return the rim of a circle that has a radius, or else the rows."""
+    if not sketch.totals.radius > 0:
+        return rows
     radius = min(sketch.totals.radius, frame.ellipsoid.shortest_range)
-    sagitta = np.clip(pen.max_deviation, radius * 1e-8, radius * 1e-3)
+    sagitta = np.clip(deviation, radius * 1e-8, radius * 1e-3)
     centre = Paths.build(rows.lons[:1], rows.lats[:1], [1], Role.POINT)
     return circles(frame.ellipsoid, centre, np.array([radius]), np.array([sagitta]))
 
 
-def ambiguous_rows(sketch: Sketch) -> tuple[Array, Array]:
+def ambiguous_rows(sketch: Sketch) -> tuple[Indexes, Indexes]:
     """Return the rows whose leg has two shortest paths, and those with infinitely many."""
     if not (sketch.leg_lengths > 0.999 * sketch.frame.ellipsoid.shortest_range).any():
         return np.empty(0, dtype=int), np.empty(0, dtype=int)

@@ -76,7 +76,7 @@ class Formatter:
 
     def area(self, square_metres: float) -> str:
         """Format an area with its unit."""
-        index = self.area_unit - 1 if self.area_unit else 2 * int(abs(square_metres) >= 1e6)
+        index = self.area_unit - 1 if self.area_unit else (2 if abs(square_metres) >= 1e6 else 0)
         return self._quantity(square_metres, area_units()[index])
 
     def azimuth(self, degrees: float) -> str:
@@ -91,8 +91,8 @@ class Formatter:
     def angle(self, degrees: float) -> str:
         """Format an angle that has no hemisphere."""
         if self.dms:
-            return "-" * bool(degrees < 0) + self._sexagesimal(degrees, 1)
-        return self.number(degrees, 4) + "°" * (not self.for_export)
+            return ("-" if degrees < 0 else "") + self._sexagesimal(degrees, 1)
+        return self.number(degrees, 4) + ("" if self.for_export else "°")
 
     def coordinate(self, degrees: float, axis: Axis) -> str:
         """Format a longitude or latitude so that it can be read back."""

@@ -16,10 +16,11 @@ from ...bridge.frame import Frame
 from ...bridge.measures import areas_and_perimeters
 from ...bridge.shapes import Shapes
 from ...core import Geodesic, shortest_paths
-from ...core.blocks import expand
+from ...core.arrays import Floats, Indexes, Mask
+from ...core.blocks import enumerate_groups
 from ...core.buffering.circles import measure_circle
 from ...core.edges import edge_lengths
-from ...core.elementary import Array, wrap
+from ...core.elementary import wrap
 from ...core.geodesic import between
 from ...core.measure.errors import RejectedError
 from ...core.paths import SOURCE, Paths, Role
@@ -55,9 +56,9 @@ class Sketch:
 
     frame: Frame
     mode: Mode = Mode.PATH
-    places: Array = field(default_factory=lambda: np.empty((2, 0)))
+    places: Floats = field(default_factory=lambda: np.empty((2, 0)))
     """A column of longitude and latitude for each vertex."""
-    parts: Array = field(default_factory=lambda: np.empty(0, dtype=int))
+    parts: Indexes = field(default_factory=lambda: np.empty(0, dtype=int))
     """The line or ring of each vertex, ascending; only a picked feature has several."""
     holes: tuple[int, ...] = ()
     """The parts that are holes."""
@@ -71,7 +72,9 @@ class Sketch:
         if mode == Mode.AREA:
             paths = paths.keep(paths.is_edge | paths.spread(paths.sizes == 1))
         holes = tuple(np.flatnonzero(paths.roles == Role.HOLE).tolist())
-        return cls(shapes.frame, mode, paths.table[:2], expand(paths.sizes)[0], holes, True)
+        return cls(
+            shapes.frame, mode, paths.points, enumerate_groups(paths.sizes).group, holes, True
+        )
 
     def __len__(self) -> int:
         """Count the vertices."""
@@ -87,7 +90,7 @@ class Sketch:
 
     def shortest_paths(self, row: int) -> tuple[Geodesic, ...]:
         """Return the leg that reaches a row, and after it any other as short."""
-        (lon1, lon2), (lat1, lat2) = self.paths.table[:2, [row - 1, row]]
+        (lon1, lon2), (lat1, lat2) = self.paths.points[:, [row - 1, row]]
         return shortest_paths(lon1, lat1, lon2, lat2, self.frame.ellipsoid).paths
 
     def halved(self, row: int) -> Sketch:
@@ -115,7 +118,7 @@ class Sketch:
     def without(self, vertex: int) -> Sketch:
         """Delete a vertex. With none left, or a circle's rim gone, drawing goes on."""
         places, parts = np.delete(self.places, vertex, axis=1), np.delete(self.parts, vertex)
-        finished = self.finished and len(parts) > (self.mode == Mode.CIRCLE)
+        finished = self.finished and len(parts) > (1 if self.mode == Mode.CIRCLE else 0)
         return replace(self, places=places, parts=parts, finished=finished)
 
     def around(self, vertex: int) -> Sketch:
@@ -123,14 +126,14 @@ class Sketch:
         rows = np.flatnonzero(self.vertex_of_row == vertex)
         before = [row - 1 for row in rows[-1:] if self.has_leg[row]]
         after = [row + 1 for row in rows[:1] if self.paths.is_edge[row]]
-        places = self.paths.table[:2, [*before, *rows[:1], *after]]
+        places = self.paths.points[:, [*before, *rows[:1], *after]]
         return Sketch(self.frame, Mode.PATH, places, np.zeros(places.shape[1], dtype=int))
 
     @cached_property
     def paths(self) -> Paths:
         """A vertex for each row, whose ``SOURCE`` is its index among the ``places``."""
         vertices = np.arange(min(len(self), 2) if self.mode == Mode.CIRCLE else len(self))
-        parts = self.parts[vertices] * (self.mode != Mode.CIRCLE)
+        parts = np.zeros_like(vertices) if self.mode == Mode.CIRCLE else self.parts
         names, firsts, sizes = np.unique(parts, return_index=True, return_counts=True)
         roles = np.full(len(sizes), Role.LINE)
         if self.mode == Mode.AREA and (sizes > 2).any():
@@ -142,17 +145,17 @@ class Sketch:
         return replace(paths, roles=roles)
 
     @cached_property
-    def vertex_of_row(self) -> Array:
+    def vertex_of_row(self) -> Indexes:
         """The vertex that each row shows."""
         return self.paths.table[SOURCE].astype(int)
 
     @cached_property
-    def has_leg(self) -> Array:
+    def has_leg(self) -> Mask:
         """Whether a leg reaches each row."""
         return np.roll(self.paths.is_edge, 1)
 
     @cached_property
-    def leg_lengths(self) -> Array:
+    def leg_lengths(self) -> Floats:
         """The length of the leg that reaches each row, or 0."""
         return np.roll(edge_lengths(self.frame.ellipsoid, self.paths), 1)
 
@@ -160,7 +163,7 @@ class Sketch:
     def legs(self) -> Geodesic:
         """The leg that reaches each row; of no length where there is none."""
         rows = np.arange(len(self.has_leg))
-        ends = self.paths.table[:2]
+        ends = self.paths.points
         return between(self.frame.ellipsoid, ends[:, rows - self.has_leg], ends)
 
     @cached_property

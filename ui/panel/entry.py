@@ -11,7 +11,7 @@ from ...core.text import shorten, tr
 from ...core.text.parsing import Axis, ParseError, parse_angle, parse_point
 from ..model.formatting import Formatter
 from ..model.measurement import Measurement
-from .widgets import Notice, row_of, text_label
+from .widgets import Notice, TextLabel, row_of
 
 
 class EntryForm(QWidget):
@@ -21,7 +21,7 @@ class EntryForm(QWidget):
         """Add to a measurement."""
         super().__init__()
         self._measurement = measurement
-        self._order = text_label()
+        self._order = TextLabel()
         self._coordinates = QLineEdit()
         self._coordinates.setMaxLength(2**30)
         self._coordinates.setPlaceholderText("40.4461, -79.9822")

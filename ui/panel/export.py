@@ -20,7 +20,7 @@ from qgis.core import (
 
 from ...bridge.compat import make_field
 from ...bridge.datum import Transfer
-from ...bridge.drawing import Pen, draw
+from ...bridge.drawing import DrawOptions, draw
 from ...bridge.frame import Frame, frame_of
 from ...core.geodesic import headings
 from ...core.measure.errors import RejectedError
@@ -54,9 +54,11 @@ def _measures(sketch: Sketch) -> dict[str, float]:
 
 def _layer(sketch: Sketch, frame: Frame, ellipsoid: str, label: str) -> QgsVectorLayer:
     transfer = Transfer(sketch.frame, frame, QgsProject.instance().transformContext())
-    pen = Pen(50_000, max_deviation=max(sketch.totals.length * 1e-6, 1e-3))
+    deviation = max(sketch.totals.length * 1e-6, 1e-3)
+    options = DrawOptions(50_000, deviation)
     frame = frame.on(sketch.frame.ellipsoid)
-    (geometry,) = draw(figures.shapes(frame, transfer.paths(sketch.paths), sketch, pen), pen)
+    outline = figures.outline(frame, transfer.paths(sketch.paths), sketch, deviation)
+    (geometry,) = draw(figures.shapes(frame, outline, sketch), options)
 
     values = {name: float(value) for name, value in _measures(sketch).items()}
     attributes = {**values, "ellipsoid": ellipsoid, "label": label}

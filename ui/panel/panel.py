@@ -32,7 +32,7 @@ from .export import to_layer
 from .keys import KeyClaim
 from .readouts import LegDetails, Summary, headline
 from .table import LegTable
-from .widgets import Notice, Section, combo_box, row_of, text_label
+from .widgets import Notice, Section, TextLabel, combo_box, row_of
 
 _Key = QKeySequence.StandardKey
 
@@ -50,7 +50,7 @@ class Panel(QgsScrollArea):
         self._tool.setAction(action)
 
         self._summary = Summary(self.measurement)
-        self._hint, self._problem = text_label(), Notice("240, 180, 0")
+        self._hint, self._problem = TextLabel(), Notice("240, 180, 0")
         self._model = LegTable(self.measurement, self._formatter, self)
         self._table = self._build_table()
         self._entry = EntryForm(self.measurement, self._formatter)

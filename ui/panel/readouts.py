@@ -7,12 +7,13 @@ import math
 from qgis.core import QgsEllipsoidUtils, QgsProject
 from qgis.PyQt.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
+from ...bridge.datum import same_size
 from ...core.text import tr
 from ..model.figures import ambiguous_rows
 from ..model.formatting import Formatter
 from ..model.measurement import Measurement, named_ellipsoid
 from ..model.sketch import Mode, Sketch
-from .widgets import Notice, Section, combo_box, row_of, text_label
+from .widgets import Notice, Section, TextLabel, combo_box, row_of
 
 
 def headline(sketch: Sketch, formatter: Formatter) -> str:
@@ -29,7 +30,7 @@ class Summary(QWidget):
         """Show a measurement, on the project's ellipsoid until the user chooses another."""
         super().__init__()
         self._measurement = measurement
-        self._total, self._others = text_label(selectable=True), text_label(selectable=True)
+        self._total, self._others = TextLabel(selectable=True), TextLabel(selectable=True)
         self._total.setAccessibleName(tr("Total"))
         self._total.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._notes = Notice("240, 180, 0")
@@ -43,7 +44,7 @@ class Summary(QWidget):
         ):
             self._ellipsoid.addItem(definition.description, definition.acronym)
         self._ellipsoid.currentIndexChanged.connect(self.follow_ellipsoid)
-        caption = text_label()
+        caption = TextLabel()
         caption.setText(tr("Ellipsoid"))
         chooser = row_of(caption, self._ellipsoid)
         chooser.setSpacing(6)
@@ -113,7 +114,7 @@ def _notes(sketch: Sketch) -> list[str]:
         if len(rows)
     ]
     frame = sketch.frame
-    if not math.isclose(frame.ellipsoid.a, frame.definition.ellipsoid.a, rel_tol=0.02):
+    if not same_size(frame.ellipsoid, frame.definition.ellipsoid):
         notes.append(tr("This ellipsoid is not the size of the body that the map shows."))
     if sketch.totals.radius > frame.ellipsoid.shortest_range:
         notes.append(tr("The circle overlaps itself at the antipode, so its figures are rough."))
@@ -137,7 +138,7 @@ class LegDetails(Section):
             tr("Scale M21"),
             tr("Area S12"),
         ):
-            self._values.append(text_label(selectable=True))
+            self._values.append(TextLabel(selectable=True))
             self.form.addRow(name, self._values[-1])
         self.setCollapsed(True)
 

@@ -7,24 +7,24 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLabel, QToolButton, QWidget
 
 
-def text_label(*, selectable: bool = False) -> QLabel:
-    """Make a label that wraps, and never reads its text as markup."""
-    label = QLabel()
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setWordWrap(True)
-    if selectable:
-        label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    return label
+class TextLabel(QLabel):
+    """A label that wraps, and never reads its text as markup."""
+
+    def __init__(self, text: str = "", *, selectable: bool = False) -> None:
+        """Show a text."""
+        super().__init__(text)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        if selectable:
+            self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
 
 
-class Notice(QLabel):
+class Notice(TextLabel):
     """A message on a tint that suits light and dark themes. It takes no room when empty."""
 
     def __init__(self, rgb: str) -> None:
         """Take the tint, as "red, green, blue"."""
         super().__init__()
-        self.setTextFormat(Qt.TextFormat.PlainText)
-        self.setWordWrap(True)
         self.setStyleSheet(f"background: rgba({rgb}, 60); border-radius: 3px; padding: 4px;")
         self.hide()
 
