@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 from geographiclib.geodesic import Geodesic
-from reference import GEOD, anywhere, turn
+from reference import GEOD, anywhere, rhumb_inverse, turn
 from stopwatch import agree, race, report
 
-from geodesic_tools.core import measure_ring, solve_direct, solve_inverse
+from geodesic_tools.core import measure_ring, solve_direct, solve_inverse, solve_rhumb_inverse
 
 COUNT = 400_000
 
@@ -35,6 +35,18 @@ def direct(*given: np.ndarray) -> None:
     times, (mine, theirs) = race(ours, lambda: GEOD.fwd(*given))
     agree(GEOD.inv(*mine[:2], *theirs[:2])[2], 0, atol=3e-8)
     report("direct", *times)
+
+
+def rhumb(*pairs: np.ndarray) -> None:
+    """Time the rhumb line's inverse against the geodesic's."""
+
+    def geodesic() -> tuple:
+        line = solve_inverse(*pairs)
+        return line.azimuth1, line.distance
+
+    times, (line, _) = race(lambda: solve_rhumb_inverse(*pairs), geodesic)
+    agree(line.distance[:1000], rhumb_inverse(*(p[:1000] for p in pairs))[1], atol=1e-6)
+    report("rhumb inverse, against our geodesic one", *times)
 
 
 def ring(count: int) -> None:
@@ -72,6 +84,7 @@ def main() -> None:
     (lon1, lat1), (lon2, lat2) = anywhere(rng, COUNT), anywhere(rng, COUNT)
     inverse("inverse", lon1, lat1, lon2, lat2)
     direct(lon1, lat1, lon2, rng.uniform(0, 2e7, COUNT))
+    rhumb(lon1, lat1, lon2, lat2)
     ring(COUNT)
     scalar(lon1, lat1, lon2, lat2)
     inverse("inverse, all antipodal", np.round(lon1), lat1, np.round(lon1) + 180, -lat1)

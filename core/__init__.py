@@ -13,12 +13,14 @@ from .geodesic import (
     solve_direct_arc,
     solve_inverse,
 )
+from .rhumb import Rhumb, solve_rhumb_direct, solve_rhumb_inverse
 from .rings import RingMeasure, measure_ring
 
 __all__ = [
     "WGS84",
     "Ellipsoid",
     "Geodesic",
+    "Rhumb",
     "RingMeasure",
     "ShortestPaths",
     "measure_ring",
@@ -26,4 +28,6 @@ __all__ = [
     "solve_direct",
     "solve_direct_arc",
     "solve_inverse",
+    "solve_rhumb_direct",
+    "solve_rhumb_inverse",
 ]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import rhumb
 from . import track as formulas
 from .arrays import Floats, Mask
 from .blocks import blocks, blockwise
@@ -68,6 +69,19 @@ def edge_lengths_and_caps(ellipsoid: Ellipsoid, paths: Paths, poles: Floats) -> 
     )
     caps *= signs
     return Sweep(lengths, caps)
+
+
+def rhumb_lengths_and_caps(ellipsoid: Ellipsoid, paths: Paths, poles: Floats) -> Sweep:
+    """Do as ``edge_lengths_and_caps`` for edges that are rhumb lines."""
+
+    def measure(gain: Floats, lat1: Floats, lat2: Floats, pole: Floats) -> Sweep:
+        cap = pole * ellipsoid.c2 * gain * RADIANS - rhumb.area_under(ellipsoid, gain, lat1, lat2)
+        return Sweep(rhumb.join(ellipsoid, gain, lat1, lat2)[1], cap)
+
+    # An edge of exactly half a turn goes the way that its stored longitudes do.
+    gains = longitude_difference(paths.lons, paths.following(paths.lons))
+    lats = paths.lats, paths.following(paths.lats)
+    return Sweep(*blockwise(measure, gains, *lats, paths.spread(poles)))
 
 
 def _measure(

@@ -37,6 +37,11 @@ def tan(x: Real) -> Real:
     return math.tan(x) if type(x) is float else np.tan(x)
 
 
+def asinh(x: Real) -> Real:
+    """Return the inverse hyperbolic sine."""
+    return math.asinh(x) if type(x) is float else np.arcsinh(x)
+
+
 def atan2(y: Real, x: Real) -> Real:
     """Return the angle of the vector (x, y) in radians."""
     if type(y) is float:
@@ -81,6 +86,15 @@ def polynomial(coefficients: Sequence[float], x: Real) -> Real:
         total *= x
         total += coefficient
     return total
+
+
+def polynomial_slope(coefficients: Sequence[float], x1: Real, x2: Real) -> tuple[Real, Real]:
+    """Return P(x2) and (P(x2) - P(x1)) / (x2 - x1), which holds however close the two are."""
+    value, slope = coefficients[0], 0.0
+    for coefficient in coefficients[1:]:
+        slope = slope * x1 + value
+        value = value * x2 + coefficient
+    return value, slope
 
 
 def sin_cos(angle: Real) -> tuple[Real, Real]:

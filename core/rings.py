@@ -1,4 +1,4 @@
-"""The area and perimeter of a ring with geodesic edges."""
+"""The area and perimeter of a ring."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from .arrays import Floats, Real, Values
 from .broadcasting import check_latitude
-from .edges import edge_lengths_and_caps
+from .edges import edge_lengths_and_caps, rhumb_lengths_and_caps
 from .ellipsoid import WGS84, Ellipsoid
 from .paths import Paths, Role
 
@@ -22,8 +22,10 @@ class RingMeasure(NamedTuple):
     """In metres."""
 
 
-def measure_ring(lons: Values, lats: Values, ellipsoid: Ellipsoid = WGS84) -> RingMeasure:
-    """Measure a ring, closed or not, anywhere on the ellipsoid.
+def measure_ring(
+    lons: Values, lats: Values, ellipsoid: Ellipsoid = WGS84, *, rhumb: bool = False
+) -> RingMeasure:
+    """Measure a ring, closed or not, anywhere on the ellipsoid. Its edges may be rhumb lines.
 
     >>> round(measure_ring([0, 90, 180, -90], [89, 89, 89, 89]).area)
     24952305678
@@ -36,7 +38,8 @@ def measure_ring(lons: Values, lats: Values, ellipsoid: Ellipsoid = WGS84) -> Ri
     check_latitude(lats)
     closed = np.append(lons, lons[0]), np.append(lats, lats[0])
     ring = Paths.build(*closed, [len(lons) + 1], Role.SHELL)
-    lengths, caps = edge_lengths_and_caps(ellipsoid, ring, nearer_poles(ring))
+    measure = rhumb_lengths_and_caps if rhumb else edge_lengths_and_caps
+    lengths, caps = measure(ellipsoid, ring, nearer_poles(ring))
     return RingMeasure(float(smaller_side(ellipsoid, caps.sum())), float(lengths.sum()))
 
 

@@ -24,7 +24,7 @@ Terms = tuple[tuple[float, float], ...]
 
 _ROUND_OFF = 1e-16
 # Enough for a Taylor series in e'² to reach round-off at the largest flattening.
-_POWERS = np.arange(90)
+POWERS = np.arange(90)
 
 
 class Series:
@@ -38,30 +38,32 @@ class Series:
             return np.sqrt(1 + ep2 * y)
 
         # These three vanish at y = 0, and are fitted divided by y.
-        self.distance = _terms(self._fit(lambda y: ep2 / (1 + w(y))), lowest_power=2)
+        self.distance = reduction_terms(self._fit(lambda y: ep2 / (1 + w(y))), lowest_power=2)
         """w - 1; the integral of w is the distance over b."""
-        self.spread = _terms(self._fit(lambda y: ep2 / w(y)), lowest_power=2)
+        self.spread = reduction_terms(self._fit(lambda y: ep2 / w(y)), lowest_power=2)
         """w - 1/w, the integrand of J, which the reduced length and the scales share."""
-        self.longitude = _terms(
+        self.longitude = reduction_terms(
             self._fit(lambda y: -f * (1 - f) * ep2 / ((1 + w(y)) * (1 + (1 - f) * w(y)))),
             lowest_power=2,
         )
         """f times the integrand of the longitude, less f."""
 
         # Taylor series of asinh(√x)/√(x + x²), and from it of the t(x) in the area's integrand.
-        ratio = np.cumprod(np.append(1, -2 * _POWERS[1:] / (2 * _POWERS[1:] + 1)))
+        ratio = np.cumprod(np.append(1, -2 * POWERS[1:] / (2 * POWERS[1:] + 1)))
         t = np.convolve(ratio, [1, 1])
         t[1] += 1
         e2 = f * (2 - f)
-        self.area = _terms(self._fit(lambda y: e2 / 2 * _slope(t, ep2)(ep2 * y)), lowest_power=1)
+        self.area = reduction_terms(
+            self._fit(lambda y: e2 / 2 * taylor_slope(t, ep2)(ep2 * y)), lowest_power=1
+        )
         """e² times the integrand of the area, without its factor sin σ."""
 
         # The zone from the equator to β has the area a b sin β z(y) per radian.
-        binomial = np.cumprod(np.append(1, (1.5 - _POWERS[1:]) / _POWERS[1:]))
-        z = binomial * ep2**_POWERS / (2 * _POWERS + 1)
+        binomial = np.cumprod(np.append(1, (1.5 - POWERS[1:]) / POWERS[1:]))
+        z = binomial * ep2**POWERS / (2 * POWERS + 1)
         self.authalic = (1 - f) * math.fsum(z)
         """c²/a², c being the authalic radius, in a form that holds for prolate ellipsoids too."""
-        self.zone = self._fit(lambda y: (1 - f) * _slope(z, 1)(y))
+        self.zone = self._fit(lambda y: (1 - f) * taylor_slope(z, 1)(y))
         """The polynomial R(y) in: zone area = c² sin β - a² sin β cos²β R(y)."""
 
     def _fit(self, function: Callable[[Floats], Column]) -> tuple[float, ...]:
@@ -74,12 +76,12 @@ class Series:
         return tuple(fit.convert(kind=Polynomial).coef[::-1].tolist())
 
 
-def _slope(taylor: Floats, x0: float) -> Polynomial:
+def taylor_slope(taylor: Floats, x0: float) -> Polynomial:
     """Return (F(x) - F(x0)) / (x - x0), free of cancellation, from F's Taylor series."""
     return Polynomial(taylor) // Polynomial([-x0, 1])
 
 
-def _terms(coefficients: tuple[float, ...], lowest_power: int) -> Terms:
+def reduction_terms(coefficients: tuple[float, ...], lowest_power: int) -> Terms:
     """Prepare ``reduce`` for an integrand whose lowest power of sin σ is given."""
     powers = range(lowest_power + 2 * len(coefficients) - 2, 0, -2)
     return tuple((c / m, (m + 1) / m) for c, m in zip(coefficients, powers))

@@ -29,7 +29,7 @@ install_qgis() {
 # QGIS, the independent references, and the pinned tools in .venv.
 install_development_tools() {
     install_qgis python3-venv xvfb xauth git \
-        geographiclib-tools python3-geographiclib python3-pyproj
+        geographiclib-tools python3-geographiclib python3-pyproj python3-mpmath
     if ! cat "$root"/requirements-*.txt | cmp -s - "$venv/requirements.txt"; then
         echo "Installing the pinned test tools in $venv"
         "$system_python" -m venv --clear --system-site-packages "$venv"

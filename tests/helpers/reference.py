@@ -44,6 +44,19 @@ def direct_arc(lon1, lat1, azimuth, arc):
     return _geodsolve(["-a"], (lat1, lon1, azimuth, arc), EARTH)
 
 
+def rhumb_inverse(*ends):
+    """Return RhumbSolve's azimuths, distances and areas. It is wrong at a pole."""
+    lon1, lat1, lon2, lat2 = np.broadcast_arrays(*ends)
+    return _run(["RhumbSolve", "-i"], np.column_stack((lat1, lon1, lat2, lon2)) * 1.0, EARTH).T
+
+
+def rhumb_direct(*given):
+    """Return RhumbSolve's longitudes and latitudes."""
+    lon, lat, azimuth, distance = np.broadcast_arrays(*given)
+    table = _run(["RhumbSolve"], np.column_stack((lat, lon, azimuth, distance)) * 1.0, EARTH)
+    return table[:, 1], table[:, 0]
+
+
 def planimeter(lons, lats, shape=EARTH, edges="-E"):
     """Return the signed area and the perimeter."""
     _, perimeter, area = _run(["Planimeter", edges], np.column_stack([lats, lons]) * 1.0, shape)[0]
