@@ -18,6 +18,7 @@ from ..core.arrays import Floats, Indexes
 from ..core.buffering import gnomonic, offset
 from ..core.buffering.circles import circles
 from ..core.buffering.outline import outline
+from ..core.measure.course import Edges
 from ..core.measure.errors import RejectedError, attributed_to, caution, reject
 from ..core.measure.interior import far_side_cause, fill_left, measure_rings, whole_globe
 from ..core.paths import VALUES, Paths, Role
@@ -27,6 +28,9 @@ from .drawing import DrawOptions, draft
 from .frame import Frame
 from .mending import is_valid
 from .shapes import Shapes
+
+_STAND_IN_SHARE = 0.2
+"""Of the tolerance, for the geodesics that stand in for another kind of edge."""
 
 Pieces = list[list[QgsGeometry]]
 """Polygons that may overlap, for each feature."""
@@ -39,15 +43,18 @@ def buffer(shapes: Shapes, distances: Floats, max_deviation: float | None) -> li
     The deviation allowed is by default 0.1% of the distance.
     """
     frame, ellipsoid = shapes.frame, shapes.frame.ellipsoid
-    paths = replace(shapes.paths, table=shapes.paths.table[: VALUES.start])
     pole_to_pole = solve_inverse(0, -90, 0, 90, ellipsoid).distance
     everywhere = distances >= pole_to_pole
     sizes = np.minimum(abs(distances), pole_to_pole)
     # A circle is right as long as its radii are shortest paths.
-    round_only = paths.per_owner(paths.sizes > 1, len(shapes)) == 0
+    round_only = shapes.paths.per_owner(shapes.paths.sizes > 1, len(shapes)) == 0
     round_only &= sizes < 0.99 * ellipsoid.shortest_range
     steps = np.where(round_only | everywhere, 1, np.ceil(sizes / offset.longest_reach(ellipsoid)))
     tolerances = np.minimum(max_deviation or sizes / 1000, sizes / 10) / steps
+    paths = shapes.as_geodesics(_STAND_IN_SHARE * tolerances).paths
+    paths = replace(paths, table=paths.table[: VALUES.start])
+    if shapes.edges != Edges.GEODESIC:
+        tolerances *= 1 - _STAND_IN_SHARE
 
     paths = paths.take(~everywhere[paths.owners] & (paths.is_ring | (distances > 0)[paths.owners]))
     areas = Paths.merge([paths.take(paths.is_ring), whole_globe(frame, np.flatnonzero(everywhere))])
@@ -55,7 +62,7 @@ def buffer(shapes: Shapes, distances: Floats, max_deviation: float | None) -> li
     caution(
         repaired,
         tr(
-            "A polygon is invalid, or its edges cross when they follow geodesics. All that its "
+            "A polygon is invalid, or its edges cross on the globe. All that its "
             "rings go round was buffered."
         ),
     )

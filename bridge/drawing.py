@@ -1,4 +1,4 @@
-"""Geodesic paths as geometries that a flat map draws correctly."""
+"""Paths on the globe as geometries that a flat map draws correctly."""
 
 from __future__ import annotations
 
@@ -10,12 +10,13 @@ import numpy as np
 from qgis.core import QgsGeometry
 
 from ..core.arrays import FloatOrEach, Indexes
-from ..core.mapping import seam
+from ..core.mapping.cutting import split
 from ..core.mapping.densify import densify
 from ..core.mapping.deviation import Focus, refine
+from ..core.mapping.seam import unroll
 from ..core.mapping.stitch import on_frame
+from ..core.measure.course import Course, Edges
 from ..core.measure.errors import caution
-from ..core.paths import Paths
 from ..core.text import tr
 from . import wkb
 from .frame import Frame
@@ -28,7 +29,7 @@ _MOST_VERTICES_CHECKED = 500_000
 
 @dataclass(frozen=True)
 class DrawOptions:
-    """How closely to follow geodesics. Lengths are metres."""
+    """How closely to follow the edges. Lengths are metres."""
 
     max_length: float = math.inf
     max_deviation: FloatOrEach | None = None
@@ -37,25 +38,25 @@ class DrawOptions:
     focus: Focus | None = None
 
 
-def trace(frame: Frame, paths: Paths, options: DrawOptions) -> Paths:
+def trace(frame: Frame, course: Course, options: DrawOptions) -> Course:
     """Add the vertices and the cuts that the options call for."""
     if options.max_length < math.inf:
-        paths = densify(frame.ellipsoid, paths, options.max_length)
-    if frame.has_seam:
-        whole = paths
-        paths = seam.split(frame, whole) if options.split else seam.unroll(whole)
-        if paths is not whole and paths.is_ring.any() and options.max_length < math.inf:
-            # The cuts gave the polygons new edges.
-            paths = densify(frame.ellipsoid, paths, options.max_length)
-    if options.max_deviation is not None:
-        limit = options.max_deviation
-        paths = refine(
-            frame,
-            paths,
-            limit[paths.owners] if isinstance(limit, np.ndarray) else limit,
-            options.focus,
-        )
-    return paths
+        course = densify(course, options.max_length)
+    whole = course
+    if frame.has_seam and options.split:
+        course = split(frame, whole)
+    elif frame.has_seam and course.kind != Edges.AS_DRAWN:
+        course = whole.on(unroll(whole.paths))
+    if (
+        course.paths is not whole.paths
+        and course.paths.is_ring.any()
+        and options.max_length < math.inf
+    ):
+        course = densify(course, options.max_length)  # The cuts gave the polygons new edges.
+    if (limit := options.max_deviation) is not None:
+        limits = limit[course.paths.owners] if isinstance(limit, np.ndarray) else limit
+        course = refine(frame, course, limits, options.focus)
+    return course
 
 
 class Draft(NamedTuple):
@@ -84,8 +85,8 @@ def draw(shapes: Shapes, options: DrawOptions) -> list[QgsGeometry]:
     caution(
         drawn.invalid,
         tr(
-            "A polygon was written invalid: it came so, or its edges cross when they follow "
-            "geodesics. “Check validity” shows where, and “Fix geometries” repairs it."
+            "A polygon was written invalid: it came so, or its edges cross on the globe. "
+            "“Check validity” shows where, and “Fix geometries” repairs it."
         ),
     )
     caution(
@@ -103,10 +104,9 @@ def draft(shapes: Shapes, options: DrawOptions, *, convex: bool = False) -> Draf
 
     Convex polygons that are drawn closely need no check, unless they were cut.
     """
-    paths = trace(shapes.frame, shapes.paths, options)
-    shapes = replace(
-        shapes, paths=paths, types=wkb.as_multi(shapes.types) if options.split else shapes.types
-    )
+    shapes = shapes.following(trace(shapes.frame, shapes.course(), options))
+    shapes = replace(shapes, types=wkb.as_multi(shapes.types)) if options.split else shapes
+    paths = shapes.paths
     geometries = list(shapes.geometries())
     doubtful = paths.any(on_frame(paths.table)) if convex else paths.is_ring
     vertices = paths.per_owner(np.where(doubtful, paths.sizes, 0))

@@ -36,12 +36,11 @@ _NUDGE, _SNAP = 2e-10, 1e-9
 class Frame(ABC):
     """The ``Chart`` of a CRS. Make one with ``frame_of``."""
 
-    has_seam = is_plain = True
+    has_seam = is_cylindrical = is_plain = True
     far_point: tuple[float, float] | None = None
     central_meridian = 0.0
     """East of the CRS's prime meridian. The frame's longitudes count from here."""
     round_trip_error = math.inf
-    """In map units. A vertex that is projected back to further away was off the map."""
 
     def __init__(self, definition: Definition, notify: Callable[[str], None]) -> None:
         """Take the CRS, and where to send remarks for the user."""
@@ -59,6 +58,12 @@ class Frame(ABC):
         """Return this frame with another ellipsoid to measure on."""
         other = copy(self)
         other.ellipsoid = ellipsoid
+        return other
+
+    def quiet(self) -> Frame:
+        """Return this frame without its remarks."""
+        other = copy(self)
+        other.notify = lambda _: None
         return other
 
     def is_pole_moved(self, lats: Floats) -> bool:
@@ -141,7 +146,7 @@ class _ProjectedFrame(Frame):
 
     def project(self, lons: Floats, lats: Floats) -> tuple[Floats, Floats]:
         lats = np.clip(lats, *self._latitude_range)
-        if not self._is_cylindrical:
+        if not self.is_cylindrical:
             inside = 180 - _NUDGE if self.has_seam else 180
             return self._project(np.clip(wrap(lons), -inside, inside), lats)
         # On a cylinder x follows longitude, to the seam and beyond.
@@ -168,7 +173,7 @@ class _ProjectedFrame(Frame):
         """Give points on or past the seam the side that they are drawn on, in place."""
         (dx, dy), (x0, y0) = self._across, self._centre
         east = ((xs - x0) * dx + (ys - y0) * dy) / (dx * dx + dy * dy)  # in widths of the map
-        if self._is_cylindrical:
+        if self.is_cylindrical:
             lons += 360 * np.rint(east - lons / 360)
         else:
             # A rough inverse, like Robinson's, fails right on the seam but not just inside it.
@@ -208,13 +213,13 @@ class _ProjectedFrame(Frame):
         gaps = east - west
         apart = np.hypot(*gaps) > 1e-4 * np.hypot(*(east - centre))
         self.has_seam = self.far_point is None and bool(apart.all())
-        self._is_cylindrical = self.has_seam and np.allclose(
+        self.is_cylindrical = self.has_seam and np.allclose(
             2 * (half_east - half_west), gaps[:, :1], rtol=0, atol=1e-9 * np.hypot(*gaps[:, 0])
         )
         self._centre = centre[:, 0]
-        self._across = 2 * (half_east - half_west)[:, 0] if self._is_cylindrical else gaps[:, 0]
+        self._across = 2 * (half_east - half_west)[:, 0] if self.is_cylindrical else gaps[:, 0]
         if self.has_seam:
-            self.round_trip_error = (1e-8 if self._is_cylindrical else 1e-4) * np.hypot(
+            self.round_trip_error = (1e-8 if self.is_cylindrical else 1e-4) * np.hypot(
                 *self._across
             )
 

@@ -15,6 +15,7 @@ from ..core.elementary import TINY
 from ..core.mapping.deviation import refine
 from ..core.mapping.seam import unclear_inside_cause
 from ..core.mapping.stitch import on_frame
+from ..core.measure.course import Edges
 from ..core.measure.errors import RejectedError, attributed_to
 from ..core.measure.interior import measure_rings
 from ..core.paths import VALUES, Paths, Role
@@ -34,13 +35,13 @@ def is_valid(geometry: QgsGeometry) -> bool:
 
 
 def follow_closely(shapes: Shapes, invalid: list[int]) -> dict[int, QgsGeometry]:
-    """Follow the geodesics ever more closely, and return the features that this makes valid."""
+    """Follow the edges ever more closely, and return the features that this makes valid."""
     paths = shapes.paths.take(np.isin(shapes.paths.owners, invalid))
     extents, cut = _perimeters(shapes.frame, paths), _meet_frame(paths)
     tried: Floats = np.zeros(len(extents))
     mended = {}
     for share in 10.0 ** -np.arange(9):
-        paths = refine(shapes.frame, paths, np.maximum(share * extents[paths.owners], 1e-3))
+        paths = _refined(shapes, paths, share * extents)
         sizes = paths.per_owner(paths.sizes, len(extents))
         for owner, attempt in _drawn(shapes, paths.take((sizes > tried)[paths.owners])).items():
             valid = (
@@ -61,9 +62,9 @@ def merge_overlaps(shapes: Shapes, invalid: list[int]) -> dict[int, QgsGeometry]
     frame = shapes.frame
     paths = shapes.paths.take(np.isin(shapes.paths.owners, invalid))
     paths = paths.take(_meet_frame(paths)[paths.owners] & frame.has_seam)
-    tolerances = np.maximum(_CLOSE_DRAWING * _perimeters(frame, paths), 1e-3)
+    paths = _refined(shapes, paths, _CLOSE_DRAWING * _perimeters(frame, paths))
     merged = {}
-    for owner, geometry in _drawn(shapes, refine(frame, paths, tolerances[paths.owners])).items():
+    for owner, geometry in _drawn(shapes, paths).items():
         try:
             with attributed_to(np.array([owner])):
                 region = _enclosed(frame, geometry)
@@ -72,6 +73,14 @@ def merge_overlaps(shapes: Shapes, invalid: list[int]) -> dict[int, QgsGeometry]
         if region:
             merged[owner] = region
     return merged
+
+
+def _refined(shapes: Shapes, paths: Paths, tolerances: Floats) -> Paths:
+    """Draw some of the paths more closely, unless they are their own drawing."""
+    if shapes.edges == Edges.AS_DRAWN:
+        return paths
+    course = replace(shapes, paths=paths).course()
+    return refine(shapes.frame, course, np.maximum(tolerances[paths.owners], 1e-3)).paths
 
 
 def _enclosed(frame: Frame, geometry: QgsGeometry) -> QgsGeometry | None:
@@ -127,8 +136,8 @@ def _places(mapped: Paths) -> Column:
 
 def _drawn(shapes: Shapes, paths: Paths) -> dict[int, QgsGeometry]:
     """Return the geometries of those features that own some paths."""
-    owners, numbered = np.unique(paths.owners, return_inverse=True)
-    some = replace(shapes, paths=replace(paths, owners=numbered), types=shapes.types[owners])
+    owners = np.unique(paths.owners)
+    some = replace(shapes, paths=paths).take(owners)
     with attributed_to(owners):
         return dict(zip(owners.tolist(), some.geometries()))
 

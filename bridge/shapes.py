@@ -9,9 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ..core.arrays import Floats, Indexes, Mask
+from ..core.arrays import FloatOrEach, Floats, Indexes, Mask
+from ..core.mapping.deviation import as_geodesics
+from ..core.measure.as_drawn import XY, DrawnLines
+from ..core.measure.chart import is_drawn_at
+from ..core.measure.course import Course, Edges, Geodesics, Rhumbs
 from ..core.measure.errors import reject
-from ..core.paths import ADDED, LON, SOURCE, Paths, Role
+from ..core.paths import LON, SOURCE, Paths, Role
 from ..core.text import tr
 from . import wkb
 from .frame import POLE_STAND_IN, Frame
@@ -34,11 +38,12 @@ class Shapes:
     types: Indexes
     """The WKB type of each feature."""
     originals: Originals | None = None
+    edges: Edges = Edges.GEODESIC
 
     @classmethod
-    def read(cls, frame: Frame, blobs: Sequence[bytes]) -> Shapes:
+    def read(cls, frame: Frame, blobs: Sequence[bytes], edges: Edges = Edges.GEODESIC) -> Shapes:
         """Read geometries from their WKB. Rejects those with a vertex off the globe."""
-        return cls.locate(frame, *wkb.read(blobs))
+        return replace(cls.locate(frame, *wkb.read(blobs)), edges=edges)
 
     @classmethod
     def locate(cls, frame: Frame, mapped: Paths, types: Indexes) -> Shapes:
@@ -56,6 +61,12 @@ class Shapes:
         """Count the features."""
         return len(self.types)
 
+    def take(self, features: Indexes) -> Shapes:
+        """Select features by ascending index."""
+        paths = self.paths.take(np.isin(self.paths.owners, features))
+        paths = replace(paths, owners=np.searchsorted(features, paths.owners))
+        return replace(self, paths=paths, types=self.types[features])
+
     def only(self, wanted: Mask, otherwise: str) -> Shapes:
         """Keep the marked paths, and reject for a cause each feature that is left with none."""
         reject(np.flatnonzero(self.paths.per_owner(wanted, len(self)) == 0), otherwise)
@@ -70,23 +81,49 @@ class Shapes:
         )
         return self
 
+    def course(self) -> Course:
+        """Return the paths with their kind of edge."""
+        if self.edges == Edges.AS_DRAWN:
+            return DrawnLines.of(self.frame, self.paths, self.xy())
+        return (Rhumbs if self.edges == Edges.RHUMB else Geodesics)(
+            self.frame.ellipsoid, self.paths
+        )
+
+    def following(self, course: Course) -> Shapes:
+        """Return the features with the paths of a course that was made from theirs."""
+        if course.kind != Edges.AS_DRAWN:
+            return replace(self, paths=course.paths)
+        table, xy = course.paths.table[: XY.start].copy(), course.paths.table[XY]
+        table[SOURCE] = np.arange(table.shape[1])
+        paths = replace(course.paths, table=table)
+        return replace(self, paths=paths, originals=Originals(xy, paths.points.copy()))
+
+    def as_geodesics(self, tolerances: FloatOrEach) -> Shapes:
+        """Return the features with geodesic edges, within a distance for all or for each."""
+        if self.edges == Edges.GEODESIC:
+            return self
+        each = np.broadcast_to(tolerances, len(self))[self.paths.owners]
+        course = as_geodesics(self.frame, self.course(), each)
+        return replace(self.following(course), edges=Edges.GEODESIC)
+
     def xy(self) -> Floats:
-        """Return the map coordinates of the paths as read, a column per vertex."""
-        if self.originals is None:
+        """Return the map coordinates that the vertices were read from, in two rows."""
+        sources = self.paths.table[SOURCE].astype(np.intp)
+        if self.originals is None or (sources < 0).any():
             return self.mapped().points
-        return self.originals.xy[:, self.paths.table[SOURCE].astype(np.intp)]
+        return self.originals.xy.take(sources, axis=1)
 
     def mapped(self) -> Paths:
         """Return the paths in map coordinates. A vertex that has not moved is kept exactly."""
         paths = self.paths
         xs, ys = self.frame.project(paths.lons, paths.lats)
         if self.originals is not None:
-            own = np.flatnonzero(paths.table[SOURCE] != ADDED)
+            own = np.flatnonzero(paths.table[SOURCE] >= 0)
             sources = paths.table[SOURCE][own].astype(np.intp)
             (x, y), (lon, lat) = (rows.take(sources, axis=1) for rows in self.originals)
             same = (lon == paths.lons[own]) & (lat == paths.lats[own])
             # What was read from beyond the map's edge, or past a pole, has moved onto the map.
-            same &= ~(np.maximum(abs(xs[own] - x), abs(ys[own] - y)) > self.frame.round_trip_error)
+            same &= is_drawn_at(self.frame, (x, y), (xs[own], ys[own]))
             xs[own[same]], ys[own[same]] = x[same], y[same]
         reject(
             paths.owners[paths.path_of(np.flatnonzero(np.isnan(xs)))],

@@ -14,6 +14,7 @@ from .arrays import Floats, Places, Real, Value, Values
 from .broadcasting import Shape, check_latitude, evaluate, flatten, shaped
 from .elementary import DEGREES, RADIANS, compass, drop_tiny, longitude_difference, where, wrap
 from .ellipsoid import WGS84, Ellipsoid
+from .rhumb import Rhumb
 from .track import Track
 
 
@@ -205,7 +206,7 @@ class Headings(NamedTuple):
     final: Real
 
 
-def headings(line: Geodesic) -> Headings:
+def headings(line: Geodesic | Rhumb) -> Headings:
     """Return the headings at both ends of a line."""
     blank = where(line.distance == 0, math.nan, 0.0)
     return Headings(compass(line.azimuth1) + blank, compass(line.azimuth2) + blank)

@@ -17,6 +17,8 @@ LON, LAT, SOURCE = range(3)
 VALUES = slice(3, None)
 ADDED = -1
 """The ``SOURCE`` of a vertex that was not in the input."""
+SCAFFOLD = -2
+"""The ``SOURCE`` of a vertex that serves one step of the work, and is then taken out."""
 
 
 class Role(IntEnum):
@@ -195,7 +197,12 @@ class Paths:
         return replace(self, table=table)
 
     def insert(
-        self, edges: Indexes, fractions: Floats, lons: FloatOrEach, lats: FloatOrEach
+        self,
+        edges: Indexes,
+        fractions: Floats,
+        lons: FloatOrEach,
+        lats: FloatOrEach,
+        source: int = ADDED,
     ) -> Paths:
         """Add vertices, given in order, at fractions of the way along edges."""
         if not len(edges):
@@ -205,7 +212,7 @@ class Paths:
         kept = np.ones(table.shape[1], dtype=bool)
         kept[slots] = False
         for row, old, new in zip(
-            table, self.table, (lons, lats, ADDED, *self.interpolate(edges, fractions))
+            table, self.table, (lons, lats, source, *self.interpolate(edges, fractions))
         ):
             checkpoint()
             row[kept], row[slots] = old, new

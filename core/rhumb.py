@@ -47,6 +47,13 @@ class Rhumb(Generic[Value]):
     longitude_gained: Value = field(repr=False)
     """Degrees east, whole turns included."""
 
+    @property
+    def azimuth1(self) -> Value:
+        """The ``azimuth``, by the name that a ``Geodesic`` has for it at the start."""
+        return self.azimuth
+
+    azimuth2 = azimuth1
+
     @cached_property
     def area(self) -> Value:
         """The area between the line and the equator; positive going east north of it."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +17,8 @@ from ..bridge.measures import areas_and_perimeters, lengths_and_azimuths
 from ..bridge.shapes import Shapes
 from ..core import Geodesic, solve_direct, solve_inverse
 from ..core.geodesic import headings
+from ..core.mapping.densify import past_pole_cause
+from ..core.rhumb import solve_rhumb_direct, solve_rhumb_inverse
 from ..core.text import tr
 
 
@@ -101,6 +105,33 @@ def signatures() -> list[Signature]:
             f"num_points(geodesic_densify({route}, 1000000, 'EPSG:4326'))",
             "12",
         ),
+        Signature(
+            "rhumb_distance",
+            ("a", "b"),
+            lambda a, b: _between(a, b, solve_rhumb_inverse).distance,
+            tr("Returns the distance between two points on a constant heading, in metres."),
+            f"round(rhumb_distance({airports}, 'EPSG:4326'))",
+            "5774276",
+        ),
+        Signature(
+            "rhumb_azimuth",
+            ("a", "b"),
+            lambda a, b: headings(_between(a, b, solve_rhumb_inverse)).initial,
+            tr(
+                "Returns the constant heading that leads from one point to another, in degrees "
+                "clockwise from north, from 0 to 360. It is NULL if the points coincide."
+            ),
+            f"round(rhumb_azimuth({airports}, 'EPSG:4326'), 2)",
+            "77.89",
+        ),
+        Signature(
+            "rhumb_destination",
+            ("point", "distance", "azimuth"),
+            partial(_destination, solve=solve_rhumb_direct),
+            tr("Returns the point reached after a distance in metres on a constant heading."),
+            "geom_to_wkt(rhumb_destination(make_point(0, 60), 1000000, 90, 'EPSG:4326'), 2)",
+            "Point (17.92 60)",
+        ),
     ]
 
 
@@ -108,14 +139,18 @@ def _place(shapes: Shapes) -> list[float]:
     return shapes.single_points().paths.points[:, 0].tolist()
 
 
-def _between(a: Shapes, b: Shapes) -> Geodesic:
+def _between(a: Shapes, b: Shapes, solve: Callable[..., Any] = solve_inverse) -> Geodesic:
     (lon1, lat1), (lon2, lat2) = _place(a), _place(b)
-    return solve_inverse(lon1, lat1, lon2, lat2, a.frame.ellipsoid)
+    return solve(lon1, lat1, lon2, lat2, a.frame.ellipsoid)
 
 
-def _destination(start: Shapes, distance: float, azimuth: float) -> QgsGeometry:
+def _destination(
+    start: Shapes, distance: float, azimuth: float, solve: Callable[..., Any] = solve_direct
+) -> QgsGeometry:
     lon, lat = _place(start)
-    line = solve_direct(lon, lat, azimuth, distance, start.frame.ellipsoid)
+    line = solve(lon, lat, azimuth, distance, start.frame.ellipsoid)
+    if math.isnan(line.lat2):
+        raise ArgumentError(past_pole_cause(start.frame.ellipsoid, lat, azimuth, distance))
     end = start.paths.moved(np.array([line.lon2]), np.array([line.lat2]))
     return next(replace(start, paths=end, types=wkb.reshaped(start.types, wkb.POINT)).geometries())
 

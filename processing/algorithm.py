@@ -124,8 +124,8 @@ class GeodesicAlgorithm(QgsProcessingAlgorithm):
         finally:
             if output:
                 output.release()
-        run.report_failures()
-        return {"OUTPUT": output.destination if output else None, "FAILED": run.failed}
+        run.log.close()
+        return {"OUTPUT": output.destination if output else None, "FAILED": run.log.failed}
 
 
 @cache

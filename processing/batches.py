@@ -62,11 +62,11 @@ def _execute_batch(run: Run, job: Job, output: Output, batch: Batch) -> Iterator
     passed_on = np.flatnonzero(~usable).tolist()
 
     def report(index: int, cause: str) -> None:
-        run.fail(tr("Feature {id}").format(id=batch.features[index].id()), cause)
+        run.log.fail(tr("Feature {id}").format(id=batch.features[index].id()), cause)
         passed_on.append(index)
 
     def warn(caution: Caution) -> None:
-        run.caution(batch.features[caution.owner].id(), caution)
+        run.log.caution(batch.features[caution.owner].id(), caution)
 
     def work(indexes: Indexes) -> Iterable[Rows]:
         checkpoint()

@@ -67,7 +67,7 @@ class CoordinateReader:
     def advise(self) -> None:
         """Point to the likely mistake if most rows had a latitude out of range."""
         if self._beyond_pole and 2 * self._beyond_pole >= self._run.feature_count:
-            self._run.remark(
+            self._run.log.remark(
                 tr(
                     "Most latitudes are out of range. The X and Y columns may be swapped "
                     "(X is longitude), or the coordinates may be in another CRS."

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import numpy as np
 from qgis.core import QgsField
 
 from ..bridge.compat import make_field
 from ..core import Geodesic
 from ..core.arrays import Column, Floats
 from ..core.geodesic import count_shortest_paths, headings
+from ..core.rhumb import Rhumb
 
 
 def extra_fields() -> list[QgsField]:
@@ -15,8 +17,10 @@ def extra_fields() -> list[QgsField]:
     return [make_field(n) for n in ("arc", "red_length", "scale12", "scale21", "area_under")]
 
 
-def extra_columns(line: Geodesic, unit: float) -> list[Floats]:
-    """Return the values of ``extra_fields``."""
+def extra_columns(line: Geodesic | Rhumb, unit: float) -> list[Floats]:
+    """Return the values of ``extra_fields``. A rhumb line has only the last."""
+    if isinstance(line, Rhumb):
+        return [*np.full((4, len(line.area)), np.nan), line.area]
     return [line.arc, line.reduced_length / unit, line.scale12, line.scale21, line.area]
 
 
@@ -26,7 +30,11 @@ def inverse_fields(*, extras: bool) -> list[QgsField]:
     return [*fields, *extra_fields(), make_field("paths", int)] if extras else fields
 
 
-def inverse_columns(line: Geodesic, unit: float, *, extras: bool) -> list[Column]:
+def inverse_columns(line: Geodesic | Rhumb, unit: float, *, extras: bool) -> list[Column]:
     """Return the values of ``inverse_fields``."""
     columns = [line.distance / unit, *headings(line)]
-    return [*columns, *extra_columns(line, unit), count_shortest_paths(line)] if extras else columns
+    if not extras:
+        return columns
+    if isinstance(line, Rhumb):
+        return [*columns, *extra_columns(line, unit), np.full(len(line.area), None)]
+    return [*columns, *extra_columns(line, unit), count_shortest_paths(line)]

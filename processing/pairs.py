@@ -83,7 +83,7 @@ class Pairing:
     def advise(self) -> None:
         """Say why there may be no pairs, if there were none."""
         if not self._paired:
-            self._run.remark(
+            self._run.log.remark(
                 tr(
                     "No pairs were found. Check the targets, the ids if they must be equal, and "
                     "the maximum distance, which has a unit of its own."
@@ -165,7 +165,9 @@ class Pairing:
         frame = run.source_frame("TARGET")
         transfer = Transfer(frame, self._frame, run.context.transformContext())
         if transfer.shifts_datum:
-            run.remark(tr("The targets are on another datum, and were transformed to the input's."))
+            run.log.remark(
+                tr("The targets are on another datum, and were transformed to the input's.")
+            )
         names = Ids(run, "TARGET_FIELD", self.source)
         self.id_field = names.field("target_id")
         tables: list[Floats] = [np.empty((5, 0))]
@@ -205,7 +207,7 @@ def _locate_targets(
         return table
 
     def report(index: int, cause: str) -> None:
-        run.fail(tr("Target feature {id}").format(id=batch.features[index].id()), cause)
+        run.log.fail(tr("Target feature {id}").format(id=batch.features[index].id()), cause)
 
     for indexes, table in retry_without_rejected(
         work, np.flatnonzero(list(map(len, batch.blobs))), report

@@ -38,14 +38,18 @@ def source(name: str, label: str, *kinds: QgsProcessing.SourceType) -> Parameter
     return QgsProcessingParameterFeatureSource(name, label, list(kinds))
 
 
-def choice(name: str, label: str, options: list[str]) -> Parameter:
-    """Define an enum whose default is its first option."""
-    return QgsProcessingParameterEnum(name, label, options, defaultValue=0)
+def choice(name: str, label: str, options: list[str], *, omissible: bool = False) -> Parameter:
+    """Define an enum whose default is its first option.
+
+    QGIS 3.22 calls a model invalid if it lacks a parameter that is not optional, default or not.
+    So whatever is added to a released algorithm must be omissible.
+    """
+    return QgsProcessingParameterEnum(name, label, options, defaultValue=0, optional=omissible)
 
 
-def switch(name: str, label: str, *, default: bool = False) -> Parameter:
+def switch(name: str, label: str, *, default: bool = False, omissible: bool = False) -> Parameter:
     """Define a check box."""
-    return QgsProcessingParameterBoolean(name, label, defaultValue=default)
+    return QgsProcessingParameterBoolean(name, label, default, optional=omissible)
 
 
 def metres(name: str, label: str, default: float | None = None) -> Parameter:
@@ -84,12 +88,22 @@ def distance_unit() -> Parameter:
 
 def edges() -> Parameter:
     """Define EDGES."""
+    kinds = [tr("Geodesics"), tr("Straight, as drawn"), tr("Rhumb lines")]
     return explained(
-        choice("EDGES", tr("Edges"), [tr("Geodesics"), tr("Straight, as drawn")]),
+        choice("EDGES", tr("Edges"), kinds, omissible=True),
         tr(
-            "What joins two vertices: the shortest path, or the straight line in the layer's CRS. "
-            "Choose the second for grid cells and borders that follow a parallel."
+            "What joins two vertices: the shortest path, the straight line in the layer's CRS, or "
+            "a line of constant heading. Choose the second for grid cells and borders that follow "
+            "a parallel, and the third for limits and courses at sea."
         ),
+    )
+
+
+def line_type() -> Parameter:
+    """Define LINE_TYPE."""
+    return explained(
+        choice("LINE_TYPE", tr("Type of line"), [tr("Geodesic"), tr("Rhumb line")], omissible=True),
+        tr("The shortest path, or the line that keeps one compass heading."),
     )
 
 
@@ -121,7 +135,8 @@ def extras() -> Parameter:
         tr(
             "Adds arc (σ12, degrees), red_length (m12, in the distance unit), scale12 and scale21 "
             "(M12, M21) and area_under (S12, m²). Between two given points it also adds paths, "
-            "the number of shortest paths: 1, 2, or 0 for infinitely many."
+            "the number of shortest paths: 1, 2, or 0 for infinitely many. A rhumb line has only "
+            "area_under."
         ),
         advanced=True,
     )

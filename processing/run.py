@@ -1,9 +1,8 @@
-"""One run of an algorithm: its parameter values, and its log."""
+"""One run of an algorithm: its parameter values, read and checked."""
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
@@ -28,16 +27,19 @@ from ..bridge.compat import is_null
 from ..bridge.crs import CrsError, describe, layer_crs
 from ..bridge.drawing import DrawOptions
 from ..bridge.frame import Frame, frame_of
+from ..bridge.misreading import warn_of_misreading
+from ..bridge.shapes import Shapes
 from ..core.arrays import Floats
 from ..core.blocks import checkpoint
-from ..core.measure.errors import Caution, RejectedError
+from ..core.measure.course import Edges
+from ..core.measure.errors import RejectedError
 from ..core.text import tr
 from ..core.text.parsing import ParseError, as_number
 from ..core.text.units import Unit, distance_units
+from .log import Log
 
 ANY_VALIDITY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 """Good polar and Pacific rings are invalid in the plane."""
-_MOST_WARNINGS = 20
 
 Rule = tuple[Callable[[float], bool], str]
 """A test that a finite number must pass, and what it asks for in words."""
@@ -46,29 +48,6 @@ Rule = tuple[Callable[[float], bool], str]
 def positive() -> Rule:
     """Return the rule for lengths."""
     return lambda value: value > 0, tr("a number above 0")
-
-
-class _Concerned:
-    """The features that one caution was given for: the first few, and how many."""
-
-    def __init__(self) -> None:
-        self._named: dict[int, str] = {}
-        self._others = 0
-        self._latest: int | None = None
-
-    def add(self, feature_id: int, detail: str) -> None:
-        if len(self._named) < _MOST_WARNINGS:
-            self._named.setdefault(feature_id, f" ({detail})" if detail else "")
-        elif feature_id != self._latest and feature_id not in self._named:
-            self._others += 1
-        self._latest = feature_id
-
-    def __str__(self) -> str:
-        ids = ", ".join(f"{feature_id}{detail}" for feature_id, detail in self._named.items())
-        if self._others:
-            return tr("Features {ids} and {more} more").format(ids=ids, more=self._others)
-        text = tr("Features {ids}") if len(self._named) > 1 else tr("Feature {ids}")
-        return text.format(ids=ids)
 
 
 class Run:
@@ -85,9 +64,7 @@ class Run:
         self.algorithm, self.parameters = algorithm, parameters
         self.context, self.feedback = context, feedback
         self.input = self.source("INPUT")
-        self.failed = 0
-        self._remarks: set[str] = set()
-        self._cautions: dict[str, _Concerned] = defaultdict(_Concerned)
+        self.log = Log(feedback)
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
         """Open a layer."""
@@ -215,6 +192,21 @@ class Run:
         """Read MAX_LENGTH and SPLIT."""
         return DrawOptions(self.number("MAX_LENGTH", positive()), split=self.flag("SPLIT"))
 
+    def edges(self) -> Edges:
+        """Read EDGES."""
+        return Edges(self.choice("EDGES"))
+
+    def reader(self, frame: Frame) -> Callable[[Sequence[bytes]], Shapes]:
+        """Return a reader of geometries with the chosen EDGES, which warns if those seem wrong."""
+        edges = self.edges()
+
+        def read(blobs: Sequence[bytes]) -> Shapes:
+            shapes = Shapes.read(frame, blobs, edges)
+            warn_of_misreading(shapes)
+            return shapes
+
+        return read
+
     def frame(self, crs: QgsCoordinateReferenceSystem | None = None) -> Frame:
         """Return the frame of the input's CRS, or another, on the ellipsoid that the log names."""
         if crs is None and self.input.wkbType() == QgsWkbTypes.Type.NoGeometry:
@@ -245,36 +237,9 @@ class Run:
     def source_frame(self, name: str, crs: QgsCoordinateReferenceSystem | None = None) -> Frame:
         """Return the frame of a source's own CRS, or of one given for it."""
         try:
-            return frame_of(self.source_crs(name) if crs is None else crs, self.remark)
+            return frame_of(self.source_crs(name) if crs is None else crs, self.log.remark)
         except CrsError as error:
             raise CrsError(f"{self.source(name).sourceName()}: {error}") from error
-
-    def remark(self, text: str) -> None:
-        """Warn of something, once."""
-        if text not in self._remarks:
-            self._remarks.add(text)
-            self.feedback.pushWarning(text)
-
-    def fail(self, subject: str, cause: str) -> None:
-        """Count a failure, and report it unless many have been."""
-        self.failed += 1
-        if self.failed <= _MOST_WARNINGS:
-            self.feedback.pushWarning(f"{subject}: {cause}")
-
-    def caution(self, feature_id: int, caution: Caution) -> None:
-        """Keep a caution for the end of the log."""
-        self._cautions[caution.text].add(feature_id, caution.detail)
-
-    def report_failures(self) -> None:
-        """Close the log with one warning for each kind of caution, and the number of failures."""
-        for text, features in self._cautions.items():
-            self.feedback.pushWarning(f"{features}: {text}")
-        if self.failed > _MOST_WARNINGS:
-            self.feedback.pushWarning(
-                tr("… and {more} more: {count} features failed in all.").format(
-                    more=self.failed - _MOST_WARNINGS, count=self.failed
-                )
-            )
 
     def _is_given(self, name: str) -> bool:
         value = self.parameters.get(name)

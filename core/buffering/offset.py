@@ -21,6 +21,7 @@ from ..ellipsoid import Ellipsoid
 from ..geodesic import between
 from ..mapping.densify import densify
 from ..mapping.deviation import max_deviation_name
+from ..measure.course import Geodesics
 from ..measure.errors import check_size
 from ..paths import Paths, Role, offsets_of
 from .circles import arc_step, spokes
@@ -45,7 +46,7 @@ def runs(ellipsoid: Ellipsoid, lines: Paths, distances: Floats, tolerances: Floa
     distances, tolerances = distances[lines.owners], tolerances[lines.owners]
     curvature = (np.tan(distances / radius) + 2 * abs(ellipsoid.ep2) + 1e-9) / radius
     spacing = np.minimum(radius / 4, np.sqrt(8 * _SIDE_SHARE * tolerances / curvature))
-    lines = densify(ellipsoid, lines, spacing, max_deviation_name())
+    lines = densify(Geodesics(ellipsoid, lines), spacing, max_deviation_name()).paths
     # An edge of a few nanometres has no reliable direction.
     lines = lines.keep(np.roll((edge_lengths(ellipsoid, lines) > 1e-7) | ~lines.is_edge, 1))
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..elementary import longitude_difference
-from ..mapping.densify import edge_ends
+from ..measure.course import edge_ends
 from ..measure.interior import along_pole
 from ..paths import Paths, Role
 

@@ -1,4 +1,4 @@
-"""Points along the geodesic edges of paths."""
+"""Vertices at even distances along edges, and along lines that set off on a heading."""
 
 from __future__ import annotations
 
@@ -6,67 +6,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import direct
-from .. import track as formulas
 from ..arrays import FloatOrEach, Floats, Indexes
 from ..blocks import blockwise, enumerate_groups
-from ..edges import edge_lengths
-from ..elementary import longitude_difference
 from ..ellipsoid import Ellipsoid
 from ..geodesic import solve_direct
-from ..inverse import solve_many
+from ..measure.course import Course, Stops
 from ..measure.errors import check_size
-from ..paths import Paths, Role
+from ..paths import ADDED, Paths, Role
+from ..rhumb import longest_course, solve_rhumb_direct
 from ..text import tr
 
 
-def edge_ends(paths: Paths, edges: Indexes) -> tuple[Floats, Floats, Floats, Floats]:
-    """Return lon1, lat1, lon2, lat2 of edges, with a pole on the meridian that reaches it."""
-    ends = edges + paths.is_edge[edges]
-    lat1, lat2 = paths.lats[edges], paths.lats[ends]
-    lon1 = np.where(abs(lat1) == 90, paths.lons[ends], paths.lons[edges])
-    return lon1, lat1, np.where(abs(lat2) == 90, lon1, paths.lons[ends]), lat2
-
-
-def points_on_edges(
-    ellipsoid: Ellipsoid, paths: Paths, edges: Indexes, which: Indexes, fractions: Floats
-) -> list[Floats]:
-    """Return the longitude and latitude at fractions of the way along ``edges[which]``.
-
-    Longitudes run on from that of the edge's start.
-    """
-    lon1, lat1, lon2, lat2 = edge_ends(paths, edges)
-    line = solve_many(ellipsoid, lon1, lat1, lon2, lat2)
-    lengths = formulas.distance(ellipsoid, line)
-    eastward = np.where(longitude_difference(lon1, lon2) < 0, -1.0, 1.0)
-
-    def locate(rows: Indexes, fraction: Floats) -> tuple[Floats, Floats]:
-        origin = tuple(column[rows] for column in line.origin)
-        track = direct.follow_distance(ellipsoid, origin, fraction * lengths[rows])
-        gain, lat = direct.end_point(ellipsoid, track)
-        return lon1[rows] + eastward[rows] * abs(gain), lat
-
-    return blockwise(locate, which, fractions)
-
-
-def subdivide(ellipsoid: Ellipsoid, paths: Paths, edges: Indexes, pieces: Floats) -> Paths:
+def subdivide(course: Course, edges: Indexes, pieces: Floats, source: int = ADDED) -> Course:
     """Divide each of some edges evenly into a number of pieces."""
     if not len(edges):
-        return paths
+        return course
     which, rank = enumerate_groups(pieces.astype(np.intp) - 1)
-    fractions = (rank + 1) / pieces[which]
-    lons, lats = points_on_edges(ellipsoid, paths, edges, which, fractions)
-    return paths.insert(edges[which], fractions, lons, lats)
+    return course.divided(Stops(edges, which, (rank + 1) / pieces[which]), source)
 
 
-def densify(
-    ellipsoid: Ellipsoid, paths: Paths, max_length: FloatOrEach, parameter: str = ""
-) -> Paths:
+def densify(course: Course, max_length: FloatOrEach, parameter: str = "") -> Course:
     """Divide every edge evenly into pieces no longer than a length, given for all or per path."""
-    pieces = _pieces(edge_lengths(ellipsoid, paths), paths.spread(max_length))
+    paths = course.paths
+    pieces = _pieces(course.lengths(), paths.spread(max_length))
     check_size(paths.owners, paths.total(pieces), parameter or _max_length_name())
     edges = np.flatnonzero(pieces > 1)
-    return subdivide(ellipsoid, paths, edges, pieces[edges])
+    return subdivide(course, edges, pieces[edges])
 
 
 def rays(
@@ -87,7 +52,42 @@ def rays(
         end = solve_direct(*given, ellipsoid)
         return end.lon2, end.lat2
 
-    lons, lats = blockwise(locate, line, fractions)
+    return _from_starts(starts, line, *blockwise(locate, line, fractions))
+
+
+def rhumb_rays(
+    ellipsoid: Ellipsoid, starts: Paths, azimuths: Floats, lengths: Floats, step: float
+) -> Paths:
+    """Do as ``rays`` for rhumb lines that stay short of the poles, however often they go round."""
+    pieces = _pieces(abs(lengths), step)
+    check_size(starts.owners, pieces + 1, _max_length_name())
+    line, rank = enumerate_groups(pieces.astype(np.intp))
+    fractions, widths = (rank + 1) / pieces[line], 1 / pieces[line]
+    while True:
+        given = starts.lons[line], starts.lats[line], azimuths[line], fractions * lengths[line]
+        end = solve_rhumb_direct(*given, ellipsoid)
+        gains = end.longitude_gained
+        turned = gains - np.where(np.diff(line, prepend=-1) == 0, np.roll(gains, 1), 0)
+        # Each piece must be the short way round, down to the last millimetre before a pole.
+        wide = np.flatnonzero((abs(turned) > 120) & (widths * abs(lengths[line]) > 1e-3))
+        if not len(wide):
+            return _from_starts(starts, line, end.lon2, end.lat2)
+        check_size(starts.owners[line], abs(turned) / 60, _max_length_name())
+        widths[wide] /= 2
+        fractions = np.insert(fractions, wide, fractions[wide] - widths[wide])
+        line, widths = np.insert(line, wide, line[wide]), np.insert(widths, wide, widths[wide])
+
+
+def past_pole_cause(ellipsoid: Ellipsoid, lat: float, azimuth: float, distance: float) -> str:
+    """Say why a rhumb line cannot go on for a distance."""
+    heading = azimuth + 180 if distance < 0 else azimuth
+    return tr(
+        "on that heading a rhumb line ends at the pole, after {metres:,.3f} m. "
+        "Go no further than that, or follow a geodesic."
+    ).format(metres=longest_course(ellipsoid, float(lat), float(heading)))
+
+
+def _from_starts(starts: Paths, line: Indexes, lons: Floats, lats: Floats) -> Paths:
     lines = replace(starts, roles=np.full(len(starts), int(Role.LINE)))
     return lines.insert(line, np.zeros(len(line)), lons, lats)
 

@@ -1,7 +1,8 @@
-"""Add vertices where straight segments on a map stray from their geodesics."""
+"""Add vertices where one kind of edge strays too far from another."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -9,18 +10,27 @@ import numpy as np
 
 from ..arrays import FloatOrEach, Floats, Indexes, Mask
 from ..blocks import blockwise
-from ..elementary import RADIANS, TINY, sin_cos
+from ..elementary import RADIANS, TINY, longitude_difference, sin_cos
 from ..ellipsoid import Ellipsoid, reduced_latitude
 from ..geodesic import between, solve_inverse
+from ..measure.as_drawn import XY
 from ..measure.chart import Chart
+from ..measure.course import Course, Edges, edge_ends
 from ..measure.errors import check_size, reject
-from ..paths import Paths
+from ..measure.interior import along_pole
+from ..paths import ADDED, Paths
+from ..rhumb import solve_rhumb_inverse
 from ..text import tr
 from .densify import subdivide
 
 _SAMPLES = np.linspace(0, 1, 9)
 # The largest deviation can fall between two samples.
 _MARGIN = 0.92
+_WIDEST = 120
+"""Degrees of longitude that a geodesic standing in for another kind of edge may span."""
+
+Gauge = Callable[[Course, Mask, Floats], tuple[Indexes, Floats]]
+"""Says into how many pieces some of the marked edges must go, for the deviation allowed each."""
 
 
 class Focus(NamedTuple):
@@ -36,56 +46,105 @@ def max_deviation_name() -> str:
     return tr("the maximum deviation (MAX_DEVIATION)")
 
 
-def refine(chart: Chart, paths: Paths, tolerance: FloatOrEach, focus: Focus | None = None) -> Paths:
-    """Divide edges until, as drawn, they are within a ground distance of their geodesics.
+def refine(
+    chart: Chart, course: Course, tolerance: FloatOrEach, focus: Focus | None = None
+) -> Course:
+    """Divide edges until their straight drawing is within a ground distance of them.
 
-    The tolerance is given for all paths or for each. A path that crosses a break in the
-    projection is rejected, unless there is a focus: a view shows what it can.
+    Edges that are their drawing are divided until their geodesics are. The tolerance is given
+    for all paths or for each. A path that crosses a break in the projection is rejected,
+    unless there is a focus: a view shows what it can.
     """
-    tolerances = np.broadcast_to(tolerance, len(paths)) * _MARGIN
-    pending = paths.is_edge
-    while True:
-        allowed = paths.spread(tolerances)
-        if chart.is_plain and len(pending):
-            columns = paths.lons[:-1], paths.lats[:-1], paths.lons[1:], paths.lats[1:], allowed[:-1]
-            (doubtful,) = blockwise(partial(_screen_plain, chart.ellipsoid), *columns)
-            pending = pending & np.append(doubtful, False)
-        edges = np.flatnonzero(pending)
-        allowed = allowed[edges]
-        needed = pending | np.roll(pending, 1)
-        xs, ys = np.empty((2, len(pending)))
-        xs[needed], ys[needed] = chart.project(paths.lons[needed], paths.lats[needed])
-        (doubtful,) = blockwise(partial(_screen, chart, paths, xs, ys), edges, allowed)
-        edges, allowed = edges[doubtful], allowed[doubtful]
-        if not len(edges):
-            return paths
+    return _divide(course, tolerance, partial(_pieces_on_map, chart, focus), ADDED)
 
-        deviations, lengths = blockwise(partial(_measure, chart, paths, xs, ys), edges)
-        owners = paths.owners[paths.path_of(edges)]
-        if focus:
-            start = paths.lons[edges], paths.lats[edges]
-            away = solve_inverse(*focus[:2], *start, chart.ellipsoid).distance
-            allowed = np.maximum(allowed, (away - focus.radius - lengths) / 2)
-        else:
-            reject(
-                owners[(lengths <= allowed) & (deviations > np.maximum(100 * allowed, 1000))],
-                tr(
-                    "it crosses a break in this map projection, where it cannot be drawn. "
-                    "Turn on splitting, or reproject the layer to a CRS that covers it."
-                ),
-            )
-        # Deviation grows as the square of the length.
-        pieces = np.ceil(np.sqrt(np.minimum(deviations, 4 * lengths) / allowed))
-        wanted = (pieces > 1) & (lengths > allowed)
-        edges, pieces = edges[wanted], pieces[wanted]
-        planned = np.append(paths.sizes, pieces - 1)
-        check_size(np.append(paths.owners, owners[wanted]), planned, max_deviation_name())
+
+def as_geodesics(
+    chart: Chart, course: Course, tolerance: FloatOrEach, source: int = ADDED
+) -> Course:
+    """Divide edges of any kind until, read as geodesics, they are within a distance of that."""
+    if course.kind == Edges.GEODESIC:
+        return course
+    gauge = (
+        _pieces_of_rhumbs if course.kind == Edges.RHUMB else partial(_pieces_on_map, chart, None)
+    )
+    return _divide(course, tolerance, gauge, source)
+
+
+def _divide(course: Course, tolerance: FloatOrEach, gauge: Gauge, source: int) -> Course:
+    tolerances = np.broadcast_to(tolerance, len(course.paths)) * _MARGIN
+    pending = course.paths.is_edge
+    while pending.any():
+        paths = course.paths
+        edges, pieces = gauge(course, pending, paths.spread(tolerances))
+        edges, pieces = edges[pieces > 1], pieces[pieces > 1]
+        if not len(edges):
+            break
+        owners = np.append(paths.owners, paths.owners[paths.path_of(edges)])
+        check_size(owners, np.append(paths.sizes, pieces - 1), max_deviation_name())
         # Going in stages puts the vertices where the bend is.
         pieces = np.where(pieces > 6, np.ceil(np.sqrt(pieces)), pieces)
         repeats = np.ones(len(pending), dtype=np.intp)
         repeats[edges] = pieces
-        paths = subdivide(chart.ellipsoid, paths, edges, pieces)
+        course = subdivide(course, edges, pieces, source)
         pending = np.repeat(repeats > 1, repeats)
+    return course
+
+
+def _pieces_of_rhumbs(course: Course, pending: Mask, allowed: Floats) -> tuple[Indexes, Floats]:
+    """Gauge a rhumb line against its geodesic, from which it turns away by Δλ sin φ."""
+    edges = np.flatnonzero(pending)
+    lon1, lat1, lon2, lat2 = edge_ends(course.paths, edges)
+    widths = abs(longitude_difference(lon1, lon2))
+    turns = np.radians(widths) * np.sin(np.radians(np.maximum(abs(lat1), abs(lat2))))
+    pieces = np.sqrt(course.lengths()[edges] * turns / 4 / allowed[edges])
+    return edges, np.ceil(np.maximum(pieces, widths / _WIDEST))
+
+
+def _pieces_on_map(
+    chart: Chart, focus: Focus | None, course: Course, pending: Mask, allowed: Floats
+) -> tuple[Indexes, Floats]:
+    """Gauge edges against their straight drawing."""
+    paths, is_drawn = course.paths, course.kind == Edges.AS_DRAWN
+    # The cheap bounds are for geodesics, and know only the short way round.
+    unscreened = pending if course.kind == Edges.RHUMB else np.zeros_like(pending)
+    if is_drawn:
+        widths = abs(paths.following(paths.lons) - paths.lons)
+        unscreened = pending & (widths > _WIDEST) & ~along_pole(paths)
+    if chart.is_plain:
+        columns = paths.lons[:-1], paths.lats[:-1], paths.lons[1:], paths.lats[1:], allowed[:-1]
+        (doubtful,) = blockwise(partial(_screen_plain, chart.ellipsoid), *columns)
+        pending = unscreened | (pending & np.append(doubtful, False))
+    edges, needed = np.flatnonzero(pending), pending | np.roll(pending, 1)
+    xs, ys = paths.table[XY] if is_drawn else np.empty((2, len(pending)))
+    if not is_drawn:
+        xs[needed], ys[needed] = chart.project(paths.lons[needed], paths.lats[needed])
+    (doubtful,) = blockwise(partial(_screen, chart, paths, xs, ys), edges, allowed[edges])
+    edges = edges[doubtful | unscreened[edges]]
+    allowed = allowed[edges]
+    if not len(edges):
+        return edges, allowed
+
+    deviations, lengths = blockwise(partial(_measure, chart, course, xs, ys), edges)
+    if focus:
+        starts = paths.lons[edges], paths.lats[edges]
+        away = solve_inverse(focus.lon, focus.lat, *starts, chart.ellipsoid)
+        allowed = np.maximum(allowed, (away.distance - focus.radius - lengths) / 2)
+    elif not is_drawn:
+        broken = (lengths <= allowed) & (deviations > np.maximum(100 * allowed, 1000))
+        reject(
+            paths.owners[paths.path_of(edges[broken])],
+            tr(
+                "it crosses a break in this map projection, where it cannot be drawn. "
+                "Turn on splitting, or reproject the layer to a CRS that covers it."
+            ),
+        )
+    # Deviation grows as the square of the length.
+    pieces = np.where(lengths > allowed, np.sqrt(np.minimum(deviations, 4 * lengths) / allowed), 1)
+    if is_drawn and chart.has_seam:
+        # However short it is, an edge across the map must not be taken for one across the seam.
+        across = unscreened[edges] & (chart.is_cylindrical | (widths[edges] == 360))
+        pieces = np.where(across, np.maximum(pieces, 2), pieces)
+    return edges, np.ceil(pieces)
 
 
 def torn_edges(chart: Chart, paths: Paths, xs: Floats, ys: Floats, longest: float) -> Mask:
@@ -135,17 +194,25 @@ def _screen(
 
 
 def _measure(
-    chart: Chart, paths: Paths, xs: Floats, ys: Floats, edges: Indexes
+    chart: Chart, course: Course, xs: Floats, ys: Floats, edges: Indexes
 ) -> tuple[Floats, Floats]:
     """Return the largest sampled deviation of each edge, and its length."""
+    paths = course.paths
     drawn = (v[edges] + np.outer(_SAMPLES, v[edges + 1] - v[edges]) for v in (xs, ys))
     lons, lats = (v.reshape(len(_SAMPLES), -1) for v in chart.unproject(*map(np.ravel, drawn)))
     # The ends are read back like the samples, so that a rough inverse projection cancels out.
     # But from pole to pole only the stored longitude says which way the edge goes.
     lons[-1] = np.where(abs(paths.lats[edges + 1]) == 90, paths.lons[edges + 1], lons[-1])
-    spokes = solve_inverse(lons[0], lats[0], lons[1:], lats[1:], chart.ellipsoid)
-    angle = np.radians(spokes.azimuth1 - spokes.azimuth1[-1])
-    aside = np.where(np.cos(angle) > 0, abs(spokes.reduced_length * np.sin(angle)), spokes.distance)
-    lengths = spokes.distance[-1]
+    ends = lons[0], lats[0], lons[1:], lats[1:]
+    if course.kind == Edges.RHUMB:
+        rhumbs = solve_rhumb_inverse(*ends, chart.ellipsoid)
+        azimuths, distances, levers = rhumbs.azimuth, rhumbs.distance, rhumbs.distance
+    else:
+        spokes = solve_inverse(*ends, chart.ellipsoid)
+        azimuths, distances, levers = spokes.azimuth1, spokes.distance, spokes.reduced_length
+    angle = np.radians(azimuths - azimuths[-1])
+    aside = np.where(np.cos(angle) > 0, abs(levers * np.sin(angle)), distances)
+    # An edge as drawn can go right round the globe.
+    lengths = distances.max(axis=0) if course.kind == Edges.AS_DRAWN else distances[-1]
     # A sample off the globe calls for a closer look.
     return np.where(np.isnan(aside), lengths, aside).max(axis=0), lengths

@@ -11,12 +11,12 @@ from ..blocks import checkpoint, enumerate_groups
 from ..elementary import wrap
 from ..ellipsoid import Ellipsoid
 from ..measure.chart import Chart
+from ..measure.course import edge_ends
 from ..measure.errors import attributed_to, reject
 from ..measure.interior import along_pole, jumps_seam, measure_rings
 from ..paths import LON, Paths, Role
 from ..text import tr
 from .crossing import add_pole_vertices, cross_meridian
-from .densify import edge_ends
 from .stitch import on_frame, stitch
 
 
@@ -25,7 +25,7 @@ def split(chart: Chart, paths: Paths) -> Paths:
     if not chart.has_seam:
         return paths
     paths = add_pole_vertices(chart.ellipsoid, paths)
-    misdrawn = paths.any(_misdrawn(chart, paths))
+    misdrawn = paths.any(misdrawn_edges(chart, paths))
     if not misdrawn.any():
         return paths
 
@@ -75,7 +75,7 @@ def unroll(paths: Paths) -> Paths:
     )
 
 
-def _misdrawn(chart: Chart, paths: Paths) -> Mask:
+def misdrawn_edges(chart: Chart, paths: Paths) -> Mask:
     """Mark the vertices beyond the seam, and the edges that a map would draw astray."""
     marks = (abs(paths.lons) > 180) | jumps_seam(paths)
     polar = abs(paths.lats) == 90
@@ -147,8 +147,9 @@ def _gaps_as_holes(rings: Paths, areas: Floats) -> Paths:
 def unclear_inside_cause() -> str:
     """Say why a polygon that crosses itself cannot be cut."""
     return tr(
-        "it crosses itself near the seam of the map, so its inside is unclear. Reproject it "
-        "to a CRS centred on it, and repair it there with “Fix geometries”."
+        "it crosses itself near the seam of the map, so its inside is unclear. If its edges are "
+        "meant as drawn, set Edges (EDGES) so. Or reproject it to a CRS centred on it, and repair "
+        "it there with “Fix geometries”."
     )
 
 

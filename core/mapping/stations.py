@@ -1,4 +1,4 @@
-"""Points at a fixed geodesic interval along paths."""
+"""Points at a fixed interval along paths."""
 
 from __future__ import annotations
 
@@ -7,24 +7,20 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Indexes
-from ..blocks import blockwise, enumerate_groups
-from ..edges import edge_lengths
-from ..ellipsoid import Ellipsoid
-from ..geodesic import solve_inverse
+from ..blocks import enumerate_groups
+from ..elementary import wrap
+from ..measure.course import Course, Edges, Stops
 from ..measure.errors import check_size
 from ..paths import Paths, Role
 from ..text import tr
-from .densify import edge_ends
 
 
-def stations(
-    ellipsoid: Ellipsoid, paths: Paths, intervals: Floats
-) -> tuple[Paths, Indexes, Floats]:
+def stations(course: Course, intervals: Floats) -> tuple[Paths, Indexes, Floats]:
     """Place points at each feature's interval from its start, running on from part to part.
 
     Returns the points, how many intervals along each is, and the heading at each (NaN for none).
     """
-    lengths = edge_lengths(ellipsoid, paths)
+    paths, lengths = course.paths, course.lengths()
     owners = paths.spread(paths.owners)
     # Each feature is summed apart, so that its neighbours cost it no precision.
     bounds = np.searchsorted(owners, np.arange(len(intervals) + 1))
@@ -45,12 +41,15 @@ def stations(
     with np.errstate(invalid="ignore"):
         fractions = 1 - (np.concatenate(reached)[edges] - distances) / lengths[edges]
     fractions = np.clip(np.nan_to_num(fractions), 0, 1)
-
-    def locate(edge: Indexes, fraction: Floats) -> tuple[Floats, Floats, Floats]:
-        point = solve_inverse(*edge_ends(paths, edge), ellipsoid).at(fraction * lengths[edge])
-        return point.lon2, point.lat2, np.where(lengths[edge] > 0, point.azimuth2, np.nan)
-
-    lons, lats, azimuths = blockwise(locate, edges, fractions)
+    moving = np.flatnonzero(lengths[edges] > 0)
+    used, which = np.unique(edges[moving], return_inverse=True)
+    stops = Stops(used, which, fractions[moving])
+    lons, lats, azimuths = np.full((3, len(edges)), np.nan)
+    lons[moving], lats[moving] = course.places(stops)
+    azimuths[moving] = course.azimuths(stops)
+    if course.kind != Edges.AS_DRAWN:
+        lons[moving] = wrap(lons[moving])
+    fractions[lengths[edges] == 0] = 0
     points = Paths.build(lons, lats, np.ones(len(lons), int), Role.POINT)
     table = np.vstack((points.table, paths.interpolate(edges, fractions)))
     on_vertex = np.flatnonzero(fractions % 1 == 0)

@@ -13,9 +13,9 @@ import numpy as np
 from ..arrays import Floats, Indexes, Mask
 from ..ellipsoid import Ellipsoid
 from ..geodesic import between
+from ..measure.course import Geodesics, Stops
 from ..paths import ADDED, LAT, LON, SOURCE, VALUES, Paths, Role, offsets_of
 from .crossing import cross_meridian
-from .densify import points_on_edges
 
 _FRAME_LENGTH = 1080
 
@@ -142,9 +142,7 @@ def _shell_of_each(ellipsoid: Ellipsoid, rings: Paths) -> Indexes:
     if shells in (1, len(rings)):
         return owner
     holes = np.arange(len(rings) - shells)
-    probes = points_on_edges(
-        ellipsoid, rings, rings.firsts[shells:], holes, np.full(len(holes), 0.5)
-    )
+    probes = Geodesics(ellipsoid, rings).places(Stops.each(rings.firsts[shells:], 0.5))
     lons = rings.lons[: rings.offsets[shells]]
     for hole, lon, lat in zip(holes, *probes):
         # A point is inside the shell that the meridian north of it crosses an odd number of times.

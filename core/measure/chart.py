@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from ..arrays import Floats
+import numpy as np
+
+from ..arrays import Floats, Mask, Places
 from ..ellipsoid import Ellipsoid
 
 
@@ -16,8 +18,12 @@ class Chart(Protocol):
 
     ellipsoid: Ellipsoid
     has_seam: bool
+    is_cylindrical: bool
+    """Whether x follows longitude, to the seam and beyond."""
     is_plain: bool
     """Whether straight lines bend no more than on a map of longitude against latitude."""
+    round_trip_error: float
+    """In map units. A vertex that is projected back to further away was off the map."""
     far_point: tuple[float, float] | None
     """On an azimuthal map, the place opposite the centre, which no drawn ring contains."""
 
@@ -26,3 +32,9 @@ class Chart(Protocol):
 
     def unproject(self, xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
         """Return longitudes and latitudes; NaN for a point that is off the globe."""
+
+
+def is_drawn_at(chart: Chart, xy: Places, projected: Places) -> Mask:
+    """Mark the vertices whose map coordinates are those of their places, not beyond the edge."""
+    errors = np.maximum(abs(xy[0] - projected[0]), abs(xy[1] - projected[1]))
+    return ~(errors > chart.round_trip_error)

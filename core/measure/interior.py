@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from enum import IntEnum
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import FloatOrEach, Floats, Indexes, Mask
-from ..edges import edge_lengths_and_caps
+from ..edges import Sweep, edge_lengths_and_caps
 from ..elementary import longitude_difference
 from ..ellipsoid import Ellipsoid
 from ..geodesic import solve_inverse
@@ -47,10 +48,14 @@ class RingMeasures(NamedTuple):
     """What each encloses, positive if that is on its left."""
 
 
-def measure_rings(chart: Chart, rings: Paths) -> RingMeasures:
-    """Measure rings with geodesic edges."""
+def measure_rings(
+    chart: Chart,
+    rings: Paths,
+    sweep: Callable[[Ellipsoid, Paths, Floats], Sweep] = edge_lengths_and_caps,
+) -> RingMeasures:
+    """Measure rings whose edges go the short way round: by default, geodesics."""
     poles = nearer_poles(rings)
-    lengths, caps = edge_lengths_and_caps(chart.ellipsoid, rings, poles)
+    lengths, caps = sweep(chart.ellipsoid, rings, poles)
     # Along the far pole the stored longitudes count: that is how a map's frame is drawn.
     edges = np.flatnonzero(rings.is_edge & (abs(rings.lats) == 90))
     if len(edges):

@@ -5,7 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsProcessing
 
 from ...bridge.compat import make_field
-from ...bridge.measures import Edges, areas_and_perimeters
+from ...bridge.measures import areas_and_perimeters
+from ...bridge.misreading import warn_of_misreading, warn_of_wide_edges
 from ...bridge.shapes import Shapes
 from ...core.measure.interior import Interior
 from ...core.text import tr
@@ -66,11 +67,13 @@ class Area(GeodesicAlgorithm):
     def plan(self, run: Run) -> Job:
         frame = run.frame()
         area_unit, distance_unit = run.unit("AREA_UNIT", area_units()), run.distance_unit()
-        interior, edges = Interior(run.choice("INTERIOR")), Edges(run.choice("EDGES"))
+        interior, edges = Interior(run.choice("INTERIOR")), run.edges()
 
         def process(batch: Batch) -> list[Rows]:
-            shapes = Shapes.read(frame, batch.blobs)
-            areas, perimeters = areas_and_perimeters(shapes, interior, edges)
+            shapes = Shapes.read(frame, batch.blobs, edges)
+            areas, perimeters = areas_and_perimeters(shapes, interior)
+            warn_of_misreading(shapes, areas, interior)
+            warn_of_wide_edges(shapes)
             return Rows.each(len(shapes), areas / area_unit, perimeters / distance_unit)
 
         return Job(process, [make_field("geo_area"), make_field("geo_perim")])

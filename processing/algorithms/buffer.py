@@ -6,7 +6,6 @@ from qgis.core import QgsFeature, QgsGeometry, QgsProcessing, QgsProcessingExcep
 
 from ...bridge.buffer import buffer
 from ...bridge.geos import OverlayError, unite
-from ...bridge.shapes import Shapes
 from ...core.text import tr
 from .. import parameters as define
 from ..algorithm import GeodesicAlgorithm
@@ -49,6 +48,7 @@ class Buffer(GeodesicAlgorithm):
             define.source("INPUT", tr("Input layer"), define.ANY_GEOMETRY),
             define.data_defined("DISTANCE", tr("Distance"), 10_000),
             define.distance_unit(),
+            define.edges(),
             define.explained(
                 define.switch("DISSOLVE", tr("Dissolve the result")),
                 tr("Merges the buffers into one feature, with the attributes of the first."),
@@ -67,7 +67,7 @@ class Buffer(GeodesicAlgorithm):
         return tr("Buffered"), define.POLYGONS
 
     def plan(self, run: Run) -> Job:
-        frame, unit = run.frame(), run.distance_unit()
+        read, unit = run.reader(run.frame()), run.distance_unit()
         read_distances = run.per_feature("DISTANCE", (bool, tr("a number other than 0")))
         max_deviation, dissolve = run.optional_length("MAX_DEVIATION"), run.flag("DISSOLVE")
         first: list[QgsFeature] = []
@@ -75,9 +75,11 @@ class Buffer(GeodesicAlgorithm):
 
         def process(batch: Batch) -> list[Rows]:
             distances = read_distances(batch.features) * unit
-            buffers = buffer(Shapes.read(frame, batch.blobs), distances, max_deviation)
+            buffers = buffer(read(batch.blobs), distances, max_deviation)
             if distances.min() < 0 and any(result.isEmpty() for result in buffers):
-                run.remark(tr("Some features shrank to nothing, as points and lines always do."))
+                run.log.remark(
+                    tr("Some features shrank to nothing, as points and lines always do.")
+                )
             if not dissolve:
                 return Rows.each(len(buffers), geometries=buffers)
             first[:] = first or batch.features[:1]

@@ -7,7 +7,6 @@ from dataclasses import replace
 from qgis.core import QgsProcessing, QgsWkbTypes
 
 from ...bridge.drawing import DrawOptions, draw
-from ...bridge.shapes import Shapes
 from ...core.text import tr
 from .. import parameters as define
 from ..algorithm import GeodesicAlgorithm
@@ -31,7 +30,8 @@ class Densify(GeodesicAlgorithm):
         return [
             tr(
                 "Adds vertices so that lines and polygon edges follow the shortest path over the "
-                "globe, the “great circle” route."
+                "globe, the “great circle” route. Edges that are read as drawn keep their shape "
+                "instead, and with the new vertices keep it in any other CRS too."
             ),
             tr(
                 "Set the maximum segment length for evenly spaced vertices. Or set a maximum "
@@ -48,11 +48,13 @@ class Densify(GeodesicAlgorithm):
     def inputs(self) -> list[define.Parameter]:
         return [
             define.source("INPUT", tr("Input layer"), define.LINES, define.POLYGONS),
+            define.edges(),
             define.max_length(),
             define.explained(
                 define.metres("MAX_DEVIATION", tr("Maximum deviation")),
                 tr(
-                    "How far a segment, drawn in the layer's CRS, may be from the geodesic. Metres."
+                    "How far a segment, drawn in the layer's CRS, may be from the true edge; or, "
+                    "for edges as drawn, how far its geodesic may be. Metres."
                 ),
             ),
             define.split(),
@@ -69,12 +71,10 @@ class Densify(GeodesicAlgorithm):
 
 def redraw(run: Run, options: DrawOptions) -> Job:
     """Plan to replace each geometry by its drawing."""
-    frame = run.frame()
+    read = run.reader(run.frame())
 
     def process(batch: Batch) -> list[Rows]:
-        return Rows.each(
-            len(batch.blobs), geometries=draw(Shapes.read(frame, batch.blobs), options)
-        )
+        return Rows.each(len(batch.blobs), geometries=draw(read(batch.blobs), options))
 
     wkb_type = QgsWkbTypes.linearType(run.input.wkbType())
     return Job(process, wkb_type=QgsWkbTypes.multiType(wkb_type) if options.split else wkb_type)

@@ -13,9 +13,11 @@ from ...bridge.drawing import DrawOptions, draw
 from ...bridge.shapes import Shapes
 from ...core import solve_direct
 from ...core.geodesic import headings
-from ...core.mapping.densify import rays
-from ...core.measure.errors import attributed_to
+from ...core.mapping.densify import past_pole_cause, rays, rhumb_rays
+from ...core.measure.course import Edges
+from ...core.measure.errors import attributed_to, reject
 from ...core.paths import Role
+from ...core.rhumb import solve_rhumb_direct
 from ...core.text import tr
 from .. import parameters as define
 from ..algorithm import GeodesicAlgorithm
@@ -45,7 +47,8 @@ class Destination(GeodesicAlgorithm):
             tr(
                 "Type an azimuth, in degrees clockwise from north, and a distance, or take either "
                 "from a field with the button beside it. A negative distance goes backwards, and "
-                "any distance works, round the globe too."
+                "any distance works, round the globe too. A rhumb line ends at a pole, and a "
+                "feature that would go further fails."
             ),
             tr(
                 "Writes the end points, or the lines to them, with the heading on arrival "
@@ -59,6 +62,7 @@ class Destination(GeodesicAlgorithm):
             define.data_defined("AZIMUTH", tr("Azimuth (degrees from north)"), 90),
             define.data_defined("DISTANCE", tr("Distance"), 10_000),
             define.distance_unit(),
+            define.line_type(),
             define.switch("LINES", tr("Write lines instead of end points")),
             define.max_length(advanced=True),
             define.split(advanced=True),
@@ -72,10 +76,12 @@ class Destination(GeodesicAlgorithm):
         frame, unit, options = run.frame(), run.distance_unit(), run.draw_options()
         read_azimuths, read_distances = run.per_feature("AZIMUTH"), run.per_feature("DISTANCE")
         as_lines, extras = run.flag("LINES"), run.flag("EXTRAS")
+        is_rhumb = bool(run.choice("LINE_TYPE"))
+        edges, trace = (Edges.RHUMB, rhumb_rays) if is_rhumb else (Edges.GEODESIC, rays)
         shape = wkb.LINE if as_lines else wkb.POINT
 
         def process(batch: Batch) -> list[Rows]:
-            shapes = Shapes.read(frame, batch.blobs)
+            shapes = Shapes.read(frame, batch.blobs, edges)
             shapes = shapes.only(
                 shapes.paths.roles == Role.POINT, tr("it has no point to start from.")
             )
@@ -83,11 +89,15 @@ class Destination(GeodesicAlgorithm):
             azimuths = read_azimuths(batch.features)[owners]
             distances = read_distances(batch.features)[owners] * unit
             starts = replace(shapes.paths, owners=np.arange(len(owners)))
-            line = solve_direct(starts.lons, starts.lats, azimuths, distances, frame.ellipsoid)
+            solve = solve_rhumb_direct if is_rhumb else solve_direct
+            line = solve(starts.lons, starts.lats, azimuths, distances, frame.ellipsoid)
+            given = np.array((starts.lats, azimuths, distances))
+            lost = np.flatnonzero(np.isnan(line.lat2))
+            reject(owners[lost], lambda i: past_pole_cause(frame.ellipsoid, *given[:, lost[i]]))
             shapes = replace(shapes, types=wkb.reshaped(shapes.types[owners], shape))
             with attributed_to(owners):
                 if as_lines:
-                    paths = rays(frame.ellipsoid, starts, azimuths, distances, options.max_length)
+                    paths = trace(frame.ellipsoid, starts, azimuths, distances, options.max_length)
                     geometries = draw(
                         replace(shapes, paths=paths), DrawOptions(split=options.split)
                     )

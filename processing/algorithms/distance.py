@@ -130,7 +130,7 @@ def _lines(
         )
 
     def report(_: int, cause: str) -> None:
-        run.fail(tr("A pair's line was left out"), cause)
+        run.log.fail(tr("A pair's line was left out"), cause)
 
     done = 0
     for pairs, lines in retry_without_rejected(work, np.arange(len(owners)), report):

@@ -5,8 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsProcessing
 
 from ...bridge.compat import make_field
-from ...bridge.measures import Edges, lengths_and_azimuths
-from ...bridge.shapes import Shapes
+from ...bridge.measures import lengths_and_azimuths
+from ...bridge.misreading import warn_of_wide_edges
 from ...core.text import tr
 from .. import parameters as define
 from ..algorithm import GeodesicAlgorithm
@@ -50,10 +50,12 @@ class Length(GeodesicAlgorithm):
         return tr("With length"), define.LINES
 
     def plan(self, run: Run) -> Job:
-        frame, unit, edges = run.frame(), run.distance_unit(), Edges(run.choice("EDGES"))
+        read, unit = run.reader(run.frame()), run.distance_unit()
 
         def process(batch: Batch) -> list[Rows]:
-            lengths, *azimuths = lengths_and_azimuths(Shapes.read(frame, batch.blobs), edges)
+            shapes = read(batch.blobs)
+            lengths, *azimuths = lengths_and_azimuths(shapes)
+            warn_of_wide_edges(shapes)
             return Rows.each(len(lengths), lengths / unit, *azimuths)
 
         return Job(process, [make_field(name) for name in ("geo_length", "azimuth1", "azimuth2")])

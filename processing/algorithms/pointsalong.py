@@ -9,7 +9,6 @@ from qgis.core import QgsProcessing
 
 from ...bridge import wkb
 from ...bridge.compat import make_field
-from ...bridge.shapes import Shapes
 from ...core.elementary import compass
 from ...core.mapping.stations import stations
 from ...core.measure.errors import attributed_to
@@ -51,20 +50,22 @@ class PointsAlong(GeodesicAlgorithm):
             define.source("INPUT", tr("Input layer"), define.LINES, define.POLYGONS),
             define.data_defined("DISTANCE", tr("Interval"), 10_000),
             define.distance_unit(),
+            define.edges(),
         ]
 
     def output(self) -> tuple[str, QgsProcessing.SourceType]:
         return tr("Points along"), define.POINTS
 
     def plan(self, run: Run) -> Job:
-        frame, unit = run.frame(), run.distance_unit()
-        read_intervals = run.per_feature("DISTANCE", positive())
+        read, read_intervals = run.reader(run.frame()), run.per_feature("DISTANCE", positive())
+
+        unit = run.distance_unit()
 
         def process(batch: Batch) -> list[Rows]:
-            shapes = Shapes.read(frame, batch.blobs)
+            shapes = read(batch.blobs)
             shapes = shapes.only(shapes.paths.roles != Role.POINT, tr("it has no line to follow."))
             intervals = read_intervals(batch.features)
-            points, ranks, azimuths = stations(frame.ellipsoid, shapes.paths, intervals * unit)
+            points, ranks, azimuths = stations(shapes.course(), intervals * unit)
             owners = points.owners
             types = wkb.reshaped(shapes.types[owners], wkb.POINT)
             each = replace(

@@ -32,9 +32,9 @@ class SplitAntimeridian(GeodesicAlgorithm):
                 "longer streak across it."
             ),
             tr(
-                "The cut is made on the geodesic, so length and area do not change. A ring round "
-                "a pole is closed over the pole, and longitudes from 0 to 360 are brought into "
-                "±180°."
+                "The cut is made on the edge itself, so length and area do not change. A ring "
+                "round a pole is closed over the pole, and longitudes from 0 to 360 are brought "
+                "into ±180°."
             ),
             tr(
                 "The seam is that of the layer's CRS: ±180° for most, the meridian opposite the "
@@ -44,7 +44,10 @@ class SplitAntimeridian(GeodesicAlgorithm):
         ]
 
     def inputs(self) -> list[define.Parameter]:
-        return [define.source("INPUT", tr("Input layer"), define.LINES, define.POLYGONS)]
+        return [
+            define.source("INPUT", tr("Input layer"), define.LINES, define.POLYGONS),
+            define.edges(),
+        ]
 
     def output(self) -> tuple[str, QgsProcessing.SourceType]:
         return tr("Split"), define.ANY_GEOMETRY

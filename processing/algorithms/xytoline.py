@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from qgis.core import QgsProcessing, QgsProcessingParameterCrs, QgsProcessingParameterField
 
 from ...bridge import wkb
 from ...bridge.drawing import draw
 from ...bridge.shapes import Shapes
-from ...core.geodesic import between
+from ...core.geodesic import solve_inverse
+from ...core.measure.course import Edges
 from ...core.paths import Paths, Role
+from ...core.rhumb import Rhumb, solve_rhumb_inverse
 from ...core.text import tr
 from .. import parameters as define
 from ..algorithm import GeodesicAlgorithm
@@ -38,8 +42,8 @@ class XyToLine(GeodesicAlgorithm):
     def paragraphs(self) -> list[str]:
         return [
             tr(
-                "Draws the shortest route for each row of a table of origins and destinations, "
-                "with its distance and azimuths."
+                "Draws the shortest route, or the rhumb line, for each row of a table of origins "
+                "and destinations, with its distance and azimuths."
             ),
             tr(
                 "Choose the table and its four coordinate columns; X is longitude and Y is "
@@ -68,6 +72,7 @@ class XyToLine(GeodesicAlgorithm):
             QgsProcessingParameterCrs(
                 "CRS", tr("CRS of the coordinates"), "EPSG:4326", optional=True
             ),
+            define.line_type(),
             define.distance_unit(),
             define.max_length(advanced=True),
             define.split(advanced=True),
@@ -85,6 +90,7 @@ class XyToLine(GeodesicAlgorithm):
             run.draw_options(),
             run.flag("EXTRAS"),
         )
+        is_rhumb = bool(run.choice("LINE_TYPE"))
         reader = CoordinateReader(run, frame, _COLUMNS)
 
         def process(batch: Batch) -> list[Rows]:
@@ -92,8 +98,13 @@ class XyToLine(GeodesicAlgorithm):
             count = len(batch.features)
             mapped = Paths.build(xs, ys, np.full(count, 2), Role.LINE)
             shapes = Shapes.locate(frame, mapped, np.full(count, wkb.LINE))
-            ends = shapes.paths.points
-            line = between(frame.ellipsoid, ends[:, ::2], ends[:, 1::2])
+            lons, lats = shapes.paths.points
+            ends = lons[::2], lats[::2], lons[1::2], lats[1::2]
+            line = (solve_rhumb_inverse if is_rhumb else solve_inverse)(*ends, frame.ellipsoid)
+            if isinstance(line, Rhumb):
+                # Half a turn goes east, whichever way it was written.
+                lons[1::2] = np.where(line.longitude_gained == 180, lons[::2] + 180, lons[1::2])
+                shapes = replace(shapes, edges=Edges.RHUMB)
             columns = inverse_columns(line, unit, extras=extras)
             return Rows.each(count, *columns, geometries=draw(shapes, options))
 

@@ -16,6 +16,7 @@ from ...bridge import wkb
 from ...bridge.drawing import trace
 from ...core.arrays import Mask
 from ...core.mapping.deviation import torn_edges
+from ...core.measure.course import Geodesics
 from ...core.measure.errors import RejectedError
 from ...core.paths import SOURCE, Paths, Role
 from ..model import figures
@@ -84,9 +85,7 @@ class Overlay:
         if sketch.totals.area > 0 and all((shown == drawn.is_edge).all() for drawn, shown in lines):
             try:
                 region = figures.shapes(viewport.frame, outline, sketch)
-                traced = replace(
-                    region, paths=trace(viewport.frame, region.paths, viewport.options)
-                )
+                traced = region.following(trace(viewport.frame, region.course(), viewport.options))
                 self._fill.setToGeometry(next(traced.geometries()), None)
             except RejectedError:
                 self._fill.reset()  # The outline alone shows what this map cannot fill.
@@ -121,7 +120,11 @@ class Overlay:
 def _drawn_lines(viewport: Viewport, paths: Paths) -> tuple[Paths, Mask]:
     """Return paths as lines in map coordinates, and which of their edges the map can show."""
     frame, options = viewport.frame, viewport.options
-    lines = trace(frame, replace(paths, roles=np.full(len(paths), Role.LINE)), options)
+    lines = trace(
+        frame,
+        Geodesics(frame.ellipsoid, replace(paths, roles=np.full(len(paths), Role.LINE))),
+        options,
+    ).paths
     xs, ys = frame.project(lines.lons, lines.lats)
     lost = np.isnan(xs + lines.following(xs)) | torn_edges(frame, lines, xs, ys, options.max_length)
     return lines.moved(xs, ys), lines.is_edge & ~lost

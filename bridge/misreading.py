@@ -1,0 +1,113 @@
+"""Warnings for features whose edges may be meant as drawn, and are read another way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..core.arrays import Floats, Indexes
+from ..core.mapping.lenses import area_changes, find_lenses, holds_vertex
+from ..core.mapping.seam import unclear_inside_cause
+from ..core.measure.course import Edges
+from ..core.measure.errors import caution, retry_without_rejected
+from ..core.measure.interior import Interior, along_pole, jumps_seam
+from ..core.text import tr
+from . import wkb
+from .drawing import DrawOptions, draft
+from .measures import areas_and_perimeters
+from .mending import is_valid
+from .shapes import Shapes
+
+_RIGHT_ROUND = 360 - 3e-5  # degrees
+_AREA_SHARE = 0.01
+_CLOSE = 1e-6
+"""Of a polygon's perimeter: edges that cross by less are not noticed."""
+
+
+def warn_of_misreading(
+    shapes: Shapes, areas: Floats | None = None, interior: Interior = Interior.AUTOMATIC
+) -> None:
+    """Caution features that lose their shape unless read as drawn or, given areas, their size."""
+    if shapes.edges == Edges.AS_DRAWN:
+        return
+    paths = shapes.paths
+    if shapes.frame.has_seam:
+        edges = np.flatnonzero(abs(np.diff(paths.lons)) >= _RIGHT_ROUND)
+        edges = edges[(paths.is_edge & ~along_pole(paths))[edges]] if len(edges) else edges
+        _warn(_owners(shapes, edges), lambda _: tr("an edge from side to side of the map is lost"))
+    if shapes.edges != Edges.GEODESIC or not paths.is_ring.any():
+        return
+    xy = shapes.xy()
+    lenses = find_lenses(shapes.frame, paths, xy)
+    if not len(lenses.edges):
+        return
+    owners = _owners(shapes, lenses.edges)
+    suspects = np.unique(owners[holds_vertex(paths, xy, lenses)])
+    _warn(_crossing(shapes, suspects), lambda _: tr("it crosses itself as geodesics"))
+    if areas is not None:
+        changes = paths.per_owner(area_changes(shapes.frame, paths, xy, lenses))
+        _compare_areas(shapes, np.flatnonzero(changes > 0.8 * _AREA_SHARE * areas), areas, interior)
+
+
+def warn_of_wide_edges(shapes: Shapes) -> None:
+    """Caution features that are measured across the seam, where the map draws them otherwise."""
+    if shapes.edges != Edges.AS_DRAWN and shapes.frame.has_seam:
+        owners = _owners(shapes, np.flatnonzero(jumps_seam(shapes.paths)))
+        _warn(owners, lambda _: tr("an edge more than 180° wide went the short way round"))
+
+
+def _warn(owners: Indexes, detail: Callable[[int], str]) -> None:
+    text = tr(
+        "The edges were not read as the map draws them, and here that matters. If they are "
+        "meant as drawn, set Edges (EDGES) to “Straight, as drawn”."
+    )
+    caution(owners, text, detail)
+
+
+def _owners(shapes: Shapes, vertices: Indexes) -> Indexes:
+    return shapes.paths.owners[shapes.paths.path_of(vertices)]
+
+
+def _crossing(shapes: Shapes, suspects: Indexes) -> Indexes:
+    """Return those of some features that are valid as drawn, and not as geodesics."""
+    some = shapes.take(suspects)
+    drawn = wkb.write(some.paths.moved(*some.xy()), some.types)
+    suspects = suspects[np.array([is_valid(geometry) for geometry in drawn], dtype=bool)]
+
+    def tangled(features: Indexes) -> Indexes:
+        some = shapes.take(features)
+        perimeters = some.paths.per_owner(some.paths.total(some.course().lengths()))
+        # The map is not being drawn for the user, who needs no remarks on it.
+        some = replace(some, frame=some.frame.quiet())
+        result = draft(some, DrawOptions(max_deviation=np.maximum(_CLOSE * perimeters, 1e-3)))
+        return features[np.append(result.invalid, result.merged)]
+
+    found: list[int] = []
+
+    def report(feature: int, cause: str) -> None:
+        if cause == unclear_inside_cause():
+            found.append(feature)
+
+    for _, features in retry_without_rejected(tangled, suspects, report):
+        found += features.tolist()
+    return np.array(found, dtype=np.intp)
+
+
+def _compare_areas(shapes: Shapes, suspects: Indexes, areas: Floats, interior: Interior) -> None:
+    def as_drawn(features: Indexes) -> Floats:
+        some = replace(shapes.take(features), edges=Edges.AS_DRAWN)
+        return areas_and_perimeters(some, interior).areas
+
+    for features, drawn in list(retry_without_rejected(as_drawn, suspects, lambda *_: None)):
+        far = abs(drawn - areas[features]) > _AREA_SHARE * np.minimum(drawn, areas[features])
+        _warn(features[far], partial(_both_figures, areas[features[far]], drawn[far]))
+
+
+def _both_figures(geodesic: Floats, drawn: Floats, i: int) -> str:
+    first, second = (
+        f"{a:,.0f}" if a >= 1e3 else f"{a:.4g}" for a in (geodesic[i] / 1e6, drawn[i] / 1e6)
+    )
+    return tr("{first} km² as geodesics, {second} km² as drawn").format(first=first, second=second)
