@@ -13,16 +13,22 @@ from .geodesic import (
     solve_direct_arc,
     solve_inverse,
 )
+from .proximity.closest import ClosestPoint, closest_point
+from .proximity.intersection import Intersection, intersect
 from .rhumb import Rhumb, solve_rhumb_direct, solve_rhumb_inverse
 from .rings import RingMeasure, measure_ring
 
 __all__ = [
     "WGS84",
+    "ClosestPoint",
     "Ellipsoid",
     "Geodesic",
+    "Intersection",
     "Rhumb",
     "RingMeasure",
     "ShortestPaths",
+    "closest_point",
+    "intersect",
     "measure_ring",
     "shortest_paths",
     "solve_direct",

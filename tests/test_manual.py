@@ -23,7 +23,18 @@ def test_the_python_page_runs_and_names_all_that_is_public():
     assert all(name in page.read_text(encoding="utf-8") for name in geodesic_tools.core.__all__)
 
 
-@pytest.mark.parametrize("name", ["ellipsoid", "geodesic", "text.parsing", "rhumb", "rings"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "ellipsoid",
+        "geodesic",
+        "text.parsing",
+        "rhumb",
+        "rings",
+        "proximity.closest",
+        "proximity.intersection",
+    ],
+)
 def test_docstring_examples_run(name):
     failed, attempted = doctest.testmod(importlib.import_module(f"geodesic_tools.core.{name}"))[:2]
     assert (failed, attempted > 0) == (0, True)
