@@ -74,9 +74,8 @@ def buffer(shapes: Shapes, distances: Floats, max_deviation: float | None) -> li
         }
         paths = Paths.merge([paths.take(~np.isin(paths.owners, shrinking)), _read(frame, whole)])
     results = [QgsGeometry()] * len(shapes)
-    cuts = 180, 180 - frame.central_meridian, -frame.central_meridian
     for step in range(int(steps.max())):
-        bands = _bands(frame, outline(paths, cuts), sizes / steps, tolerances)
+        bands = _bands(frame, outline(paths, frame.cuts), sizes / steps, tolerances)
         for i in np.flatnonzero(steps > step).tolist():
             results[i] = _reject_if_geos_fails(
                 i, partial(_combine, regions[i], bands[i], distances[i] > 0)

@@ -4,7 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsField, QgsNotSupportedException
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsField,
+    QgsNotSupportedException,
+    QgsProcessingAlgorithm,
+)
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 if Qgis.QGIS_VERSION_INT >= 33800:
@@ -26,6 +32,13 @@ def make_field(name: str, kind: type = float) -> QgsField:
     return QgsField(name, _FIELD_TYPES[kind])
 
 
+def plain_field(field: QgsField, name: str) -> QgsField:
+    """Make a field of the same type as another, without its constraints or default."""
+    return QgsField(
+        name, field.type(), field.typeName(), field.length(), field.precision(), "", field.subType()
+    )
+
+
 def is_null(value: Any) -> bool:
     """Tell whether an attribute is NULL, which Qt 5 and Qt 6 hand over differently."""
     return value is None or (isinstance(value, QVariant) and value.isNull())
@@ -37,6 +50,13 @@ def body_name(crs: QgsCoordinateReferenceSystem) -> str:
         return crs.celestialBodyName()
     except QgsNotSupportedException:
         return ""
+
+
+def field_names(algorithm: QgsProcessingAlgorithm, *arguments: Any) -> list[str]:
+    """Read a parameter that chooses several fields; its reader was renamed in QGIS 3.32."""
+    return (getattr(algorithm, "parameterAsStrings", None) or algorithm.parameterAsFields)(
+        *arguments
+    )
 
 
 def flag_value(flags: Any) -> int:

@@ -54,6 +54,11 @@ class Frame(ABC):
     def unproject(self, xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
         """Return longitudes and latitudes; NaN for a point that is off the globe."""
 
+    @property
+    def cuts(self) -> tuple[float, ...]:
+        """The meridians along which polygons may have been cut: ours, and ±180 and 0 to 360."""
+        return 180, 180 - self.central_meridian, -self.central_meridian
+
     def on(self, ellipsoid: Ellipsoid) -> Frame:
         """Return this frame with another ellipsoid to measure on."""
         other = copy(self)

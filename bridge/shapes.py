@@ -14,8 +14,8 @@ from ..core.mapping.deviation import as_geodesics
 from ..core.measure.as_drawn import XY, DrawnLines
 from ..core.measure.chart import is_drawn_at
 from ..core.measure.course import Course, Edges, Geodesics, Rhumbs
-from ..core.measure.errors import reject
-from ..core.paths import LON, SOURCE, Paths, Role
+from ..core.measure.errors import attributed_to, reject
+from ..core.paths import LAT, LON, SOURCE, Paths, Role
 from ..core.text import tr
 from . import wkb
 from .frame import POLE_STAND_IN, Frame
@@ -113,18 +113,23 @@ class Shapes:
             return self.mapped().points
         return self.originals.xy.take(sources, axis=1)
 
-    def mapped(self) -> Paths:
-        """Return the paths in map coordinates. A vertex that has not moved is kept exactly."""
-        paths = self.paths
-        xs, ys = self.frame.project(paths.lons, paths.lats)
+    def map_coordinates(self, table: Floats) -> tuple[Floats, Floats]:
+        """Project the columns of a table. A vertex that has not moved is kept exactly."""
+        xs, ys = self.frame.project(table[LON], table[LAT])
         if self.originals is not None:
-            own = np.flatnonzero(paths.table[SOURCE] >= 0)
-            sources = paths.table[SOURCE][own].astype(np.intp)
+            own = np.flatnonzero(table[SOURCE] >= 0)
+            sources = table[SOURCE][own].astype(np.intp)
             (x, y), (lon, lat) = (rows.take(sources, axis=1) for rows in self.originals)
-            same = (lon == paths.lons[own]) & (lat == paths.lats[own])
+            same = (lon == table[LON][own]) & (lat == table[LAT][own])
             # What was read from beyond the map's edge, or past a pole, has moved onto the map.
             same &= is_drawn_at(self.frame, (x, y), (xs[own], ys[own]))
             xs[own[same]], ys[own[same]] = x[same], y[same]
+        return xs, ys
+
+    def mapped(self) -> Paths:
+        """Return the paths in map coordinates. Rejects those that the map cannot show."""
+        paths = self.paths
+        xs, ys = self.map_coordinates(paths.table)
         reject(
             paths.owners[paths.path_of(np.flatnonzero(np.isnan(xs)))],
             tr(
@@ -140,6 +145,17 @@ class Shapes:
                 ).format(latitude=POLE_STAND_IN)
             )
         return paths.moved(xs, ys)
+
+    def points(self, owners: Indexes, table: Floats) -> Iterator[QgsGeometry]:
+        """Return a point for each column of a table, with the Z and M that its feature has."""
+        each = np.arange(len(owners))
+        paths = Paths(
+            table, np.arange(len(owners) + 1), each, np.full(len(owners), int(Role.POINT))
+        )
+        with attributed_to(owners):
+            return replace(
+                self, paths=paths, types=wkb.reshaped(self.types[owners], wkb.POINT)
+            ).geometries()
 
     def geometries(self) -> Iterator[QgsGeometry]:
         """Return the geometry of each feature."""

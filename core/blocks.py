@@ -1,9 +1,9 @@
-"""Array work in cache-sized blocks, with a chance to cancel between them."""
+"""Array work in cache-sized blocks, with a chance to cancel and to show progress between them."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from .arrays import Column, Indexes, Real
 BLOCK_ROWS = 8192
 
 _is_canceled: ContextVar[Callable[[], bool]] = ContextVar("is_canceled", default=bool)
+_report: ContextVar[Callable[[float], None]] = ContextVar("report", default=lambda _: None)
 
 
 class CanceledError(Exception):
@@ -34,6 +35,28 @@ def checkpoint() -> None:
     """Stop here if the work was canceled."""
     if _is_canceled.get()():
         raise CanceledError
+
+
+@contextmanager
+def tracking(report: Callable[[float], None]) -> Iterator[None]:
+    """Pass on this thread's calls of ``advance``."""
+    token = _report.set(report)
+    try:
+        yield
+    finally:
+        _report.reset(token)
+
+
+def advance(share: float) -> None:
+    """Say how much of the work in hand is done, from 0 to 1, and give a chance to cancel."""
+    checkpoint()
+    _report.get()(share)
+
+
+def stage(start: float, end: float) -> AbstractContextManager[None]:
+    """Count the work inside as the part of the work in hand between two shares."""
+    report = _report.get()
+    return tracking(lambda share: report(start + share * (end - start)))
 
 
 def blocks(count: int, size: int = BLOCK_ROWS) -> Iterator[slice]:

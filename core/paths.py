@@ -151,6 +151,16 @@ class Paths:
         """Sum a value per vertex over each path, pairwise so that long paths lose nothing."""
         return cast(Alike, np.add.reduceat(values, self.firsts))
 
+    def running_total(self, values: Floats) -> Floats:
+        """Sum a value per edge up to each vertex, running on through the paths of its feature."""
+        # Each feature's total is taken off at its end, so that the next loses no precision to it.
+        owners = self.spread(self.owners)
+        ends = np.flatnonzero(np.diff(owners, append=-1))
+        steps = values.copy()
+        steps[ends] -= np.bincount(owners, values)[owners[ends]]
+        totals = np.append(0.0, np.cumsum(steps)[:-1])
+        return totals - totals[np.searchsorted(owners, owners)]
+
     def any(self, mask: Mask) -> Mask:
         """Tell for each path whether any of its vertices is marked."""
         return np.logical_or.reduceat(mask, self.firsts)
@@ -177,8 +187,11 @@ class Paths:
         """Return lines that run from some vertices to others further along their paths."""
         sizes = ends - starts + 1
         line, rank = enumerate_groups(sizes)
-        lons, lats = self.points[:, starts[line] + rank]
-        return Paths.build(lons, lats, sizes, Role.LINE, self.owners[self.path_of(starts)])
+        table, owners = (
+            self.table.take(starts[line] + rank, axis=1),
+            self.owners[self.path_of(starts)],
+        )
+        return Paths(table, offsets_of(sizes), owners, np.full(len(sizes), int(Role.LINE)))
 
     def along(self, edges: Mask) -> Paths:
         """Return the lines that the marked edges make."""

@@ -12,7 +12,7 @@ from qgis.core import (
 
 from ..bridge import wkb
 from ..core.arrays import Indexes
-from ..core.blocks import checkpoint
+from ..core.blocks import advance, checkpoint, stage, tracking
 from ..core.measure.errors import Caution, retry_without_rejected
 from ..core.text import tr
 from .job import BATCH_VERTICES, Batch, Job, Rows
@@ -47,17 +47,23 @@ def read_batches(
 def execute(run: Run, job: Job, output: Output) -> None:
     """Do a job on the whole input."""
     total, done = max(run.feature_count, 1), 0
-    for batch in read_batches(run.input, job.batch_vertices, with_geometry=job.reads_geometry):
-        for reached in _execute_batch(run, job, output, batch):
-            run.feedback.setProgress(100 * (done + reached) / total)
-        done += len(batch.features)
+
+    def show(share: float) -> None:
+        # Work that is tried again must not send the bar back.
+        run.feedback.setProgress(max(min(100 * share, 100), run.feedback.progress()))
+
+    with tracking(show):
+        for batch in read_batches(run.input, job.batch_vertices, with_geometry=job.reads_geometry):
+            with stage(done / total, (done + len(batch.features)) / total):
+                _execute_batch(run, job, output, batch)
+            done += len(batch.features)
     output.add(list(job.held_back()))
     job.advise()
     run.feedback.setProgress(100)
 
 
-def _execute_batch(run: Run, job: Job, output: Output, batch: Batch) -> Iterator[int]:
-    """Write a batch's rows in the input's order, yielding how many features are done."""
+def _execute_batch(run: Run, job: Job, output: Output, batch: Batch) -> None:
+    """Write a batch's rows in the input's order."""
     usable = np.array([bool(blob) or not job.reads_geometry for blob in batch.blobs])
     passed_on = np.flatnonzero(~usable).tolist()
 
@@ -73,12 +79,15 @@ def _execute_batch(run: Run, job: Job, output: Output, batch: Batch) -> Iterator
         return job.process(batch.take(indexes))
 
     for indexes, chunks in retry_without_rejected(work, np.flatnonzero(usable), report, warn):
+        # Until a feature gives a row, it is among those that are passed on.
+        passed_on += indexes.tolist() if job.keeps_all else []
         passed_on.sort()
         for rows in chunks:
             if len(rows.owners):
                 owners = indexes[rows.owners]
-                due = int(np.searchsorted(passed_on, owners[-1]))
-                output.write(batch.features, rows._replace(owners=owners), passed_on[:due])
+                due = int(np.searchsorted(passed_on, owners[-1], side="right"))
+                without_rows = np.setdiff1d(passed_on[:due], owners).tolist() if due else []
+                output.write(batch.features, rows._replace(owners=owners), without_rows)
                 del passed_on[:due]
-                yield owners[-1]
+                advance(owners[-1] / len(batch.features))
     output.add([output.untouched(batch.features[i]) for i in sorted(passed_on)])

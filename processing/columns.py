@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 import numpy as np
 from qgis.core import QgsField
 
 from ..bridge.compat import make_field
+from ..bridge.shapes import Shapes
 from ..core import Geodesic
 from ..core.arrays import Column, Floats
 from ..core.geodesic import count_shortest_paths, headings
+from ..core.proximity.features import Features
+from ..core.proximity.links import track_distances
 from ..core.rhumb import Rhumb
+from .pairs import Connections
 
 
 def extra_fields() -> list[QgsField]:
@@ -38,3 +44,17 @@ def inverse_columns(line: Geodesic | Rhumb, unit: float, *, extras: bool) -> lis
     if isinstance(line, Rhumb):
         return [*columns, *extra_columns(line, unit), np.full(len(line.area), None)]
     return [*columns, *extra_columns(line, unit), count_shortest_paths(line)]
+
+
+def locate_fields() -> list[QgsField]:
+    """Return the fields that LOCATE adds."""
+    return [make_field(name) for name in ("x1", "y1", "x2", "y2", "along", "offset")]
+
+
+def locate_columns(
+    shapes: Shapes, targets: Features, found: Connections, unit: float
+) -> list[Floats]:
+    """Return the values of ``locate_fields``. A place that the input's CRS cannot show is NULL."""
+    places = (shapes.map_coordinates(table) for table in (found.starts, found.ends))
+    along, offsets = track_distances(targets, found)
+    return [*chain(*places), along / unit, offsets / unit]

@@ -33,7 +33,7 @@ class Rows(NamedTuple):
 
     owners: Indexes
     """The feature of the batch that each row comes from, ascending."""
-    columns: Sequence[Column] = ()
+    columns: Sequence[Column | tuple] = ()
     geometries: Iterable[QgsGeometry] | None = None
 
     @classmethod
@@ -57,6 +57,8 @@ class Job:
     """Of the output, if it is not the input's."""
     reads_geometry: bool = True
     one_to_many: bool = False
+    keeps_all: bool = False
+    """Whether a feature that gives no row is written all the same, with NULLs."""
     keys: Callable[[QgsFeature], list] | None = None
     """Gives the leading ``fields`` of a feature's rows, in place of its own attributes."""
     held_back: Callable[[], Iterable[QgsFeature]] = tuple

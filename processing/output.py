@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count, islice
 
 import numpy as np
@@ -139,7 +139,9 @@ class Output:
         )
 
 
-def _values(column: Column) -> list:
+def _values(column: Column | tuple) -> Sequence:
+    if isinstance(column, tuple):
+        return column
     if column.dtype == float and np.isnan(column).any():
         return [None if math.isnan(value) else value for value in column.tolist()]
     return column.tolist()

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsProcessingParameterDistance,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterNumber,
     QgsPropertyDefinition,
     QgsUnitTypes,
@@ -140,3 +141,43 @@ def extras() -> Parameter:
         ),
         advanced=True,
     )
+
+
+def column(name: str, label: str, layer: str, help_text: str) -> Parameter:
+    """Define a field that need not be chosen."""
+    return explained(
+        QgsProcessingParameterField(name, label, None, layer, optional=True), help_text
+    )
+
+
+def id_field(layer: str) -> Parameter:
+    """Define INPUT_FIELD or TARGET_FIELD."""
+    label = tr("Input id field") if layer == "INPUT" else tr("Target id field")
+    return column(f"{layer}_FIELD", label, layer, tr("Left empty, the feature ids are used."))
+
+
+def pairing(*, nearest: int) -> list[Parameter]:
+    """Define NEAREST, with a default, and MAX_DISTANCE, BOUNDARY and LOCATE."""
+    label = tr("Number of nearest targets (0 for all)")
+    return [
+        QgsProcessingParameterNumber("NEAREST", label, defaultValue=nearest, minValue=0),
+        explained(
+            metres("MAX_DISTANCE", tr("Maximum distance")),
+            tr("Pairs further apart than this are left out. Metres."),
+        ),
+        explained(
+            switch("BOUNDARY", tr("Measure to outlines from inside too"), omissible=True),
+            tr(
+                "When off, what lies in a polygon is at distance 0. "
+                "A cut along the seam is no outline."
+            ),
+        ),
+        explained(
+            switch("LOCATE", tr("Add the closest places"), omissible=True),
+            tr(
+                "Adds x1, y1 and x2, y2: the closest place on the input and on the target, in the "
+                "input's CRS. For a target that is a line, along is how far that is from its "
+                "start, and offset is the distance, positive to its right."
+            ),
+        ),
+    ]

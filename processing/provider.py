@@ -12,6 +12,8 @@ from .algorithms.buffer import Buffer
 from .algorithms.densify import Densify
 from .algorithms.destination import Destination
 from .algorithms.distance import Distance
+from .algorithms.intersections import Intersections
+from .algorithms.joinbynearest import JoinByNearest
 from .algorithms.length import Length
 from .algorithms.pointsalong import PointsAlong
 from .algorithms.splitantimeridian import SplitAntimeridian
@@ -22,6 +24,8 @@ ALGORITHMS = (
     Length,
     Densify,
     Distance,
+    JoinByNearest,
+    Intersections,
     SplitAntimeridian,
     XyToLine,
     Destination,

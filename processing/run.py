@@ -23,7 +23,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..bridge.compat import is_null
+from ..bridge.compat import field_names, is_null
 from ..bridge.crs import CrsError, describe, layer_crs
 from ..bridge.drawing import DrawOptions
 from ..bridge.frame import Frame, frame_of
@@ -111,11 +111,20 @@ class Run:
         """Read a CRS."""
         return self.algorithm.parameterAsCrs(self.parameters, name, self.context)
 
+    def text(self, name: str) -> str:
+        """Read a string."""
+        return self.algorithm.parameterAsString(self.parameters, name, self.context)
+
     def column(self, name: str, source: QgsProcessingFeatureSource) -> int | None:
         """Return the index of a chosen field, if one is chosen."""
-        field = self.algorithm.parameterAsString(self.parameters, name, self.context)
-        if not field:
-            return None
+        return self._index_of(name, field, source) if (field := self.text(name)) else None
+
+    def columns(self, name: str, source: QgsProcessingFeatureSource) -> list[int]:
+        """Return the indexes of some chosen fields."""
+        fields = field_names(self.algorithm, self.parameters, name, self.context)
+        return [self._index_of(name, field, source) for field in fields if field]
+
+    def _index_of(self, name: str, field: str, source: QgsProcessingFeatureSource) -> int:
         # Spreadsheets keep the spaces that people type round a heading.
         names = [name.strip() for name in source.fields().names()]
         index = source.fields().lookupField(field)

@@ -9,7 +9,7 @@ import numpy as np
 from ..elementary import longitude_difference
 from ..measure.course import edge_ends
 from ..measure.interior import along_pole
-from ..paths import Paths, Role
+from ..paths import LON, Paths, Role
 
 _ON_MERIDIAN = 1e-9  # degrees
 
@@ -25,16 +25,18 @@ def outline(paths: Paths, meridians: Iterable[float]) -> Paths:
     lon1, lat1, lon2, lat2 = edge_ends(paths, edges)
     groups = []
     for meridian in meridians:
-        offsets = abs(longitude_difference(meridian, np.array((lon1, lon2))))
-        along = (offsets <= _ON_MERIDIAN).all(axis=0) & ~dropped[edges]
+        gaps = abs(longitude_difference(meridian, np.array((lon1, lon2))))
+        along = (gaps <= _ON_MERIDIAN).all(axis=0) & ~dropped[edges]
         dropped[edges[along]] = True
         owners = np.tile(paths.owners[paths.path_of(edges[along])], 2)
         lats = np.append(lat1[along], lat2[along])
         # Between every other pair of ends, an odd number of edges lie on the meridian.
         spans = np.lexsort((lats, owners)).reshape(-1, 2)
         spans = spans[lats[spans[:, 1]] - lats[spans[:, 0]] > _ON_MERIDIAN]
-        lons, sizes = np.full(spans.size, meridian), np.full(len(spans), 2)
-        groups.append(Paths.build(lons, lats[spans.ravel()], sizes, Role.LINE, owners[spans[:, 0]]))
+        table = paths.table[:, np.append(edges[along], edges[along] + 1)[spans.ravel()]]
+        table[LON] = meridian
+        offsets, roles = 2 * np.arange(len(spans) + 1), np.full(len(spans), int(Role.LINE))
+        groups.append(Paths(table, offsets, owners[spans[:, 0]], roles))
 
     alone = paths.firsts[paths.sizes == 1]
     return Paths.merge(

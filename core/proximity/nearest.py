@@ -1,29 +1,45 @@
-"""Nearest neighbours by geodesic distance.
-
-A ball tree: every node knows a centre and the largest distance from it to a member.
-Geodesic distance obeys the triangle inequality on any ellipsoid, so the pruning is exact.
-"""
+"""The distances between features, and which are nearest."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indexes
-from ..blocks import blocks, checkpoint, enumerate_groups
-from ..ellipsoid import Ellipsoid
-from ..geodesic import between, solve_inverse
+from ..arrays import Floats, Indexes, Mask
+from ..blocks import blockwise, stage
+from ..elementary import TINY
+from ..geodesic import between
+from .closest import feet
+from .features import Features
+from .intersection import ends_to_others, meet
+from .segments import TOUCHING, least_of_each
+from .tree import NONE, Pairs, angles, squared_gaps, walk
 
-_LEAF_SIZE = 4
-_PAIRS_AT_ONCE = 200_000
-_ROUND_OFF = 1e-7  # metres
 
+class Links(NamedTuple):
+    """The shortest connections between pairs of features."""
 
-def _directions(lons: Floats, lats: Floats) -> Floats:
-    lam, phi = np.radians(lons), np.radians(lats)
-    return np.array((np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)))
+    owners: Indexes
+    targets: Indexes
+    distances: Floats
+    items: Indexes
+    """Two rows: the item of each feature that the link ends on. ``NONE`` if it lies within."""
+    fractions: Floats
+    """Two rows: how far along those items."""
+
+    def take(self, rows: Indexes | Mask | slice) -> Links:
+        """Select links."""
+        return Links._make(column[..., rows] for column in self)
+
+    @classmethod
+    def join(cls, lots: list[Links]) -> Links:
+        """Put lots of links together."""
+        none = np.empty(0, np.intp)
+        empty = cls(none, none, np.empty(0), np.empty((2, 0), np.intp), np.empty((2, 0)))
+        return cls(*(np.concatenate(columns, axis=-1) for columns in zip(empty, *lots)))
 
 
 def rank_within(groups: Indexes) -> Indexes:
@@ -31,116 +47,195 @@ def rank_within(groups: Indexes) -> Indexes:
     return np.arange(len(groups)) - np.searchsorted(groups, groups)
 
 
-class NeighbourIndex:
-    """Finds the ``count`` nearest of a set of points, or with 0 all, within a distance."""
+class Search:
+    """For each input, the ``count`` nearest targets, or with 0 all, within a distance.
+
+    Links come input by input: nearest first and the first target on a tie or, if neither count
+    nor distance limits them, in the order of the targets.
+    """
 
     def __init__(
-        self, ellipsoid: Ellipsoid, lons: Floats, lats: Floats, count: int, reach: float = math.inf
-    ) -> None:
-        """Index at least one point."""
-        self._ellipsoid, self._lons, self._lats, self._reach = ellipsoid, lons, lats, reach
-        self._order = np.arange(len(lons))
-        if count:
-            # Of many points in one place only the first can ever be chosen.
-            place = np.unique(lons + 1j * lats, return_inverse=True)[1]
-            by_place = np.argsort(place, kind="stable")
-            self._order = by_place[rank_within(place[by_place]) < count]
-        self._count = count or len(lons) + 1
-        self._depth = max(0, math.ceil(math.log2(len(self._order) / _LEAF_SIZE)))
-        self._balls: list[tuple[Floats, Floats, Floats]] = []
-        self._planes: list[tuple[Indexes, Floats]] = []
-        for level in range(self._depth + 1):
-            self._add_level(level)
-
-    def search(self, lons: Floats, lats: Floats) -> Iterator[tuple[Indexes, Indexes]]:
-        """Yield indexes of places and of their neighbours: place by place, nearest first."""
-        size = max(1, _PAIRS_AT_ONCE // (32 + 4 * min(self._count, 100 + self._count // 2)))
-        for rows in blocks(len(lons), size if self._count <= len(self._order) else 4096):
-            places = np.arange(rows.start, rows.stop)
-            bounds = np.full(len(lons), self._reach + _ROUND_OFF)
-            self._first_guess(lons, lats, places, bounds)
-            yield from self._descend(lons, lats, places, np.zeros_like(places), 0, bounds)
-
-    def _starts(self, level: int) -> Indexes:
-        """Return where each node of a level starts in the order, and where the last ends."""
-        return np.arange(2**level + 1, dtype=np.int64) * len(self._order) >> level
-
-    def _members(self, level: int, places: Indexes, nodes: Indexes) -> tuple[Indexes, Indexes]:
-        starts = self._starts(level)
-        pair, rank = enumerate_groups(starts[nodes + 1] - starts[nodes])
-        return places[pair], self._order[starts[nodes][pair] + rank]
-
-    def _distances(self, lons: Floats, lats: Floats, points: Indexes) -> Floats:
-        targets = self._lons[points], self._lats[points]
-        return solve_inverse(lons, lats, *targets, self._ellipsoid).distance
-
-    def _add_level(self, level: int) -> None:
-        checkpoint()
-        starts = self._starts(level)
-        node = enumerate_groups(np.diff(starts)).group
-        xyz = _directions(self._lons[self._order], self._lats[self._order])
-        low, high = (f.reduceat(xyz, starts[:-1], axis=1) for f in (np.minimum, np.maximum))
-        x, y, z = low + high
-        lons, lats = np.degrees((np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))))
-        spokes = self._distances(lons[node], lats[node], self._order)
-        self._balls.append((lons, lats, np.maximum.reduceat(spokes, starts[:-1])))
-
-        axes = np.argmax(high - low, axis=0)
-        keys = xyz[axes[node], np.arange(len(node))]
-        by_key = np.lexsort((keys, node))
-        self._order = self._order[by_key]
-        self._planes.append((axes, keys[by_key[self._starts(level + 1)[1::2]]]))
-
-    def _first_guess(self, lons: Floats, lats: Floats, places: Indexes, bounds: Floats) -> None:
-        """Bound each search by the points of the node that the place itself falls in."""
-        if self._count > len(self._order):
-            return
-        depth = min(self._depth, int(math.log2(len(self._order) / self._count)))
-        xyz = _directions(lons[places], lats[places])
-        nodes = np.zeros_like(places)
-        for axes, cuts in self._planes[:depth]:
-            nodes = 2 * nodes + (xyz[axes[nodes], np.arange(len(nodes))] >= cuts[nodes])
-        place, points = self._members(depth, places, nodes)
-        distances = self._distances(lons[place], lats[place], points)
-        ranked = distances[np.lexsort((distances, place))]
-        found = ranked[rank_within(place) == self._count - 1] + _ROUND_OFF
-        bounds[places] = np.minimum(bounds[places], found)
-
-    def _descend(
         self,
-        lons: Floats,
-        lats: Floats,
-        places: Indexes,
-        nodes: Indexes,
-        level: int,
-        bounds: Floats,
-    ) -> Iterator[tuple[Indexes, Indexes]]:
-        """Follow pairs of a place and a node of this level down to the points."""
-        checkpoint()
-        if len(places) > _PAIRS_AT_ONCE and places[0] != places[-1]:
-            early = places <= (places[0] + places[-1]) // 2
-            for half in (early, ~early):
-                yield from self._descend(lons, lats, places[half], nodes[half], level, bounds)
-            return
+        inputs: Features,
+        targets: Features,
+        count: int = 0,
+        reach: float = math.inf,
+        *,
+        hollow: bool = False,
+    ) -> None:
+        """Unless polygons are hollow, what lies within one is no distance from it."""
+        self._inputs, self._targets, self._count, self._reach = inputs, targets, count, reach
+        self._ellipsoid = inputs.ellipsoid
+        self._radii = sorted((self._ellipsoid.a, self._ellipsoid.b))
+        self._slack = TOUCHING * self._ellipsoid.a
+        self._bounds = np.full(inputs.count, reach)
+        self._selves = np.full(inputs.count, NONE, dtype=np.intp)
+        with stage(0, 0):
+            self._within = Links.join([] if hollow else self._contained())
 
-        if level > 1:
-            *centres, radii = (column[nodes] for column in self._balls[level])
-            gaps = between(self._ellipsoid, (lons[places], lats[places]), centres).distance
-            if len(self._order) >> level >= self._count and len(places):
-                unique, firsts = np.unique(places, return_index=True)
-                surely = np.minimum.reduceat(gaps + radii, firsts) + _ROUND_OFF
-                bounds[unique] = np.minimum(bounds[unique], surely)
-            near = gaps - radii <= bounds[places]
-            places, nodes = places[near], nodes[near]
-        if level < self._depth:
-            children = np.column_stack((2 * nodes, 2 * nodes + 1)).ravel()
-            yield from self._descend(lons, lats, np.repeat(places, 2), children, level + 1, bounds)
-            return
+    def everywhere(self, selves: Indexes | None = None) -> Iterator[Links]:
+        """Look among all targets, but for the one that each input is itself."""
+        inputs, targets = self._inputs, self._targets
+        self._selves = self._selves if selves is None else selves
+        within = self._within.take(self._within.targets != self._selves[self._within.owners])
+        owners = np.flatnonzero((inputs.tops != NONE) & (len(targets.starts) > 0))
+        others = np.full(len(owners), targets.tree.root if len(owners) else NONE)
+        return self._run(owners, others, within)
 
-        places, points = self._members(level, places, nodes)
-        distances = self._distances(lons[places], lats[places], points)
-        near = distances <= np.minimum(bounds[places], self._reach)
-        places, points = places[near], points[near]
-        ranked = points[np.lexsort((points, distances[near], places))]
-        chosen = rank_within(places) < self._count
-        yield places[chosen], ranked[chosen]
+    def among(self, owners: Indexes, chosen: Indexes) -> Iterator[Links]:
+        """Look among given pairs of an input and a target, which hold all of each input's."""
+        inputs, targets, within = self._inputs, self._targets, self._within
+        if inputs.are_points and targets.are_points:
+            if self._count or self._reach < math.inf:
+                return iter([self._ranked(self._link(owners, chosen))])
+            # Nothing is to be chosen, so the distances are left to whoever needs them.
+            items = np.array((owners, chosen))
+            return iter([Links(owners, chosen, np.full(len(owners), np.nan), items, 0.0 * items)])
+        wanted = np.isin(self._keys(within.owners, within.targets), self._keys(owners, chosen))
+        known = np.isin(self._keys(owners, chosen), self._keys(within.owners, within.targets))
+        open_ = ~known & (inputs.tops[owners] != NONE) & (targets.tops[chosen] != NONE)
+        return self._run(owners[open_], targets.tops[chosen[open_]], within.take(wanted))
+
+    def _run(self, owners: Indexes, others: Indexes, within: Links) -> Iterator[Links]:
+        within = self._shortest(within)
+        if self._count:
+            self._bounds[within.owners[rank_within(within.owners) == self._count - 1]] = 0
+        start = Pairs(owners, self._inputs.tops[owners], others, self._bounds[owners])
+        held = [within]
+        for pairs, unfinished in walk(self._inputs.tree, self._targets.tree, start, self._prune):
+            links = self._link(pairs.ones, pairs.others)
+            held.append(links.take(links.distances <= self._bounds[links.owners] + self._slack))
+            if self._count == 1:
+                np.minimum.at(self._bounds, held[-1].owners, held[-1].distances)
+            if unfinished > min(lot.owners.min(initial=self._inputs.count) for lot in held):
+                links = self._shortest(Links.join(held))
+                held = [links.take(links.owners >= unfinished)]
+                yield self._ranked(links.take(links.owners < unfinished))
+
+    def _prune(self, pairs: Pairs) -> Pairs:
+        """Drop the pairs of nodes that are further apart than a known pair of vertices."""
+        inputs, targets = self._inputs, self._targets
+        lower = self._radii[0] * angles(
+            squared_gaps(inputs.tree, pairs.ones, targets.tree, pairs.others)
+        )
+        limits = np.minimum(pairs.limits, self._bounds[pairs.owners])
+        rows = np.flatnonzero(lower <= limits + self._slack)
+        pairs, lower = pairs._replace(limits=limits).take(rows), lower[rows]
+        ones, others = inputs.tree.middle[pairs.ones], targets.tree.middle[pairs.others]
+        features, is_shared = targets.owners[others], pairs.others >= targets.tree.shared
+        ones, others = inputs.starts[ones], targets.starts[others]
+        chords = inputs.vectors.take(ones, axis=1) - targets.vectors.take(others, axis=1)
+        upper = self._radii[1] * angles(np.einsum("ij,ij->j", chords, chords))
+
+        # Between nodes that are small for their distance, only the geodesic tells enough.
+        doubt = (1 - self._radii[0] / self._radii[1]) * upper
+        rows = np.flatnonzero((upper - lower < 3 * doubt) & (pairs.others >= targets.tree.items))
+        if len(rows):
+            ends = inputs.lines.points[:, ones[rows]], targets.lines.points[:, others[rows]]
+            upper[rows] = between(self._ellipsoid, *ends).distance
+            sizes = inputs.tree.sizes(pairs.ones[rows]), targets.tree.sizes(pairs.others[rows])
+            spread = self._radii[1] * (angles(sizes[0]) + angles(sizes[1]))
+            lower[rows] = np.maximum(lower[rows], upper[rows] - spread)
+
+        is_self = features == self._selves[pairs.owners]
+        upper[is_self] = np.inf
+        limits = np.minimum(pairs.limits, self._tighten(pairs.owners, features, is_shared, upper))
+        return pairs._replace(limits=limits).take(
+            np.flatnonzero((lower <= limits + self._slack) & (is_shared | ~is_self))
+        )
+
+    def _tighten(
+        self, owners: Indexes, features: Indexes, is_shared: Mask, upper: Floats
+    ) -> Floats:
+        """Lower the inputs' bounds by distances to vertices, and give each pair its limit."""
+        if self._count == 1:
+            starts = np.flatnonzero(np.diff(owners, prepend=-1))
+            least = np.minimum.reduceat(upper, starts)
+            self._bounds[owners[starts]] = np.minimum(self._bounds[owners[starts]], least)
+            return self._bounds[owners]
+        keys = self._keys(owners, features)
+        best = least_of_each(keys, upper)
+        limits = np.where(is_shared, np.inf, upper[best][np.searchsorted(keys[best], keys)])
+        if self._count:
+            ranked = best[np.lexsort((upper[best], owners[best]))]
+            last = ranked[rank_within(owners[ranked]) == self._count - 1]
+            self._bounds[owners[last]] = np.minimum(self._bounds[owners[last]], upper[last])
+        return np.minimum(limits, self._bounds[owners])
+
+    def _link(self, ones: Indexes, others: Indexes) -> Links:
+        """Solve pairs of items."""
+        distances, *fractions = blockwise(self._solve, ones, others)
+        owners, targets = self._inputs.owners[ones], self._targets.owners[others]
+        return Links(owners, targets, distances, np.array((ones, others)), np.array(fractions))
+
+    def _solve(self, ones: Indexes, others: Indexes) -> list[Floats]:
+        inputs, targets, ellipsoid = self._inputs, self._targets, self._ellipsoid
+        starts = (
+            inputs.lines.points[:, inputs.starts[ones]],
+            targets.lines.points[:, targets.starts[others]],
+        )
+        distances = between(ellipsoid, *starts).distance
+        is_edge = (
+            inputs.starts[ones] != inputs.ends[ones],
+            targets.starts[others] != targets.ends[others],
+        )
+        fractions = np.zeros((2, len(ones)))
+        if not (is_edge[0] | is_edge[1]).any():
+            return [distances, *fractions]
+        apart = distances > 0
+        for side, (features, items) in enumerate(((inputs, ones), (targets, others))):
+            if len(rows := np.flatnonzero(apart & is_edge[side] & ~is_edge[1 - side])):
+                segments = features.segments(items[rows])
+                along, distances[rows] = feet(ellipsoid, segments, *starts[1 - side][:, rows])
+                fractions[side, rows] = along / np.maximum(segments.distance, TINY)
+        if len(rows := np.flatnonzero(apart & is_edge[0] & is_edge[1])):
+            first, second = inputs.segments(ones[rows]), targets.segments(others[rows])
+            # Edges that do not cross are closest at an end of one.
+            ways, gaps = ends_to_others(ellipsoid, first, second)
+            along, gaps = ways[:, gaps.argmin(axis=0), np.arange(len(rows))], gaps.min(axis=0)
+            boxes = squared_gaps(inputs.tree, ones[rows], targets.tree, others[rows])
+            near = np.flatnonzero((boxes == 0) & (gaps > self._slack))
+            met = meet(ellipsoid, first.take(near), second.take(near)).starts
+            crossing = np.isfinite(met[0])
+            along[:, near[crossing]], gaps[near[crossing]] = met[:, crossing], 0
+            distances[rows] = gaps
+            fractions[:, rows] = along / np.maximum((first.distance, second.distance), TINY)
+        distances[(distances <= self._slack) & (is_edge[0] | is_edge[1])] = 0
+        return [distances, *fractions]
+
+    def _contained(self) -> list[Links]:
+        """Link the features of which a point, line or ring starts inside a polygon of the other."""
+        lots, sides = [], (self._inputs, self._targets)
+        for inner in (0, 1):
+            features, regions = sides[inner], sides[1 - inner].regions
+            if regions is None or not len(features.starts):
+                continue
+            items, probes = features.probes
+            for polygons, rows in regions.holding(
+                probes, features.lines.points[:, features.lines.firsts]
+            ):
+                order = slice(None, None, -1 if inner else 1)
+                owners, targets = (features.owners[items[rows]], regions.owners[polygons])[order]
+                ends = np.array((items[rows], np.full(len(rows), NONE))[order])
+                lots.append(Links(owners, targets, np.zeros(len(rows)), ends, np.zeros(ends.shape)))
+        return lots
+
+    def _keys(self, owners: Indexes, targets: Indexes) -> Indexes:
+        return owners.astype(np.int64) * self._targets.count + targets
+
+    def _shortest(self, links: Links) -> Links:
+        """Keep one link of each pair of features, in the order of inputs and targets."""
+        keys = self._keys(links.owners, links.targets)
+        return links.take(least_of_each(keys, links.distances, *links.items))
+
+    def _ranked(self, links: Links) -> Links:
+        if not self._count and self._reach == math.inf:
+            return links
+        links = links.take(links.distances <= self._reach)
+        links = links.take(np.lexsort((links.distances, links.owners)))
+        # Distances that differ by rounding alone are a tie.
+        steps = (np.diff(links.distances, prepend=0) > self._slack / 4) | (
+            np.diff(links.owners, prepend=0) > 0
+        )
+        links = links.take(np.lexsort((links.targets, np.cumsum(steps))))
+        return links.take(rank_within(links.owners) < self._count) if self._count else links

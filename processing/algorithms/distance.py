@@ -8,78 +8,71 @@ import numpy as np
 from qgis.core import (
     QgsGeometry,
     QgsProcessing,
-    QgsProcessingParameterField,
-    QgsProcessingParameterNumber,
     QgsWkbTypes,
 )
 
 from ...bridge import wkb
 from ...bridge.drawing import DrawOptions, draw
 from ...bridge.shapes import Shapes
-from ...core.arrays import Floats, Indexes
-from ...core.geodesic import between
+from ...core.arrays import Indexes
 from ...core.measure.errors import retry_without_rejected
 from ...core.paths import Paths, Role, offsets_of
 from ...core.text import tr
 from .. import parameters as define
 from ..algorithm import GeodesicAlgorithm
-from ..columns import inverse_columns, inverse_fields
-from ..job import Batch, Job, Rows
-from ..pairs import Ids, Pairing
+from ..columns import inverse_columns, inverse_fields, locate_columns, locate_fields
+from ..job import Job, Rows
+from ..pairs import Connections, Pairing
 from ..run import Run
+from ..targets import Ids, Targets
 
 
 class Distance(GeodesicAlgorithm):
-    """Measures from the points of one layer to those of another."""
+    """Measures from the features of one layer to those of another."""
 
     def name(self) -> str:
         return "distance"
 
     def displayName(self) -> str:
-        return tr("Geodesic distance between points")
+        return tr("Geodesic distance between features")
 
     def tags(self) -> list[str]:
         return tr(
-            "distance,matrix,nearest,neighbour,neighbor,hub,origin,destination,azimuth"
+            "distance,matrix,nearest,neighbour,neighbor,hub,origin,destination,"
+            "azimuth,shortest line,coast"
         ).split(",")
 
     def paragraphs(self) -> list[str]:
         return [
             tr(
-                "Measures the true distance and the azimuths from the points of one layer to "
-                "those of another, one row for each pair."
+                "Measures the true distance and the azimuths from the points, lines or polygons "
+                "of one layer to those of another, one row for each pair."
             ),
             tr(
                 "Leave the number of nearest targets at 0 for every pair, or set 1 for each "
-                "point's nearest neighbour. Turn on matching to join only points with the same "
-                "id. When both inputs are the same layer, a point is not paired with itself."
+                "feature's nearest neighbour; ties go to the first target. Turn on matching to "
+                "join only features with the same id. When both inputs are the same layer, a "
+                "feature is not paired with itself."
             ),
             tr(
                 "The result is a table of input_id, target_id, distance, azimuth1 and azimuth2, "
-                "or lines with those fields. The layers may be in different CRSs of the same "
-                "body."
+                "or the shortest connections as lines. Features that touch, cross or contain one "
+                "another are at distance 0, and have no azimuths. The layers may be in different "
+                "CRSs of the same body."
             ),
         ]
 
     def inputs(self) -> list[define.Parameter]:
-        def id_field(name: str, label: str, layer: str) -> define.Parameter:
-            field = QgsProcessingParameterField(name, label, None, layer, optional=True)
-            return define.explained(field, tr("Left empty, the feature ids are used."))
-
-        nearest = tr("Number of nearest targets (0 for all)")
         return [
-            define.source("INPUT", tr("Input points"), define.POINTS),
-            id_field("INPUT_FIELD", tr("Input id field"), "INPUT"),
-            define.source("TARGET", tr("Target points"), define.POINTS),
-            id_field("TARGET_FIELD", tr("Target id field"), "TARGET"),
+            define.source("INPUT", tr("Input layer"), define.ANY_GEOMETRY),
+            define.id_field("INPUT"),
+            define.source("TARGET", tr("Target layer"), define.ANY_GEOMETRY),
+            define.id_field("TARGET"),
             define.switch("MATCH", tr("Only pairs with equal ids")),
-            QgsProcessingParameterNumber("NEAREST", nearest, defaultValue=0, minValue=0),
-            define.explained(
-                define.metres("MAX_DISTANCE", tr("Maximum distance")),
-                tr("Pairs further apart than this are left out. Metres."),
-            ),
+            *define.pairing(nearest=0),
             define.distance_unit(),
             define.switch("LINES", tr("Write a line for each pair")),
+            define.edges(),
             define.max_length(advanced=True),
             define.split(advanced=True),
             define.extras(),
@@ -90,23 +83,31 @@ class Distance(GeodesicAlgorithm):
 
     def plan(self, run: Run) -> Job:
         frame, unit, options = run.frame(), run.distance_unit(), run.draw_options()
-        as_lines, extras = run.flag("LINES"), run.flag("EXTRAS")
-        ids = Ids(run, "INPUT_FIELD", run.input)
-        pairing = Pairing(run, frame, ids)
-        dimensions = wkb.dimensions(run.input.wkbType(), pairing.source.wkbType())
+        as_lines, extras, locate = run.flag("LINES"), run.flag("EXTRAS"), run.flag("LOCATE")
+        ids, target_ids = Ids(run, "INPUT"), Ids(run, "TARGET")
+        targets = Targets(run, frame, target_ids.of)
+        pairing = Pairing(run, frame, targets, ids if run.flag("MATCH") else None)
+        dimensions = wkb.dimensions(run.input.wkbType(), targets.source.wkbType())
 
-        def rows(batch: Batch, starts: Shapes) -> Iterator[Rows]:
-            for owners, targets in pairing.pairs(batch.features, starts.paths):
-                ends = pairing.table[:, targets]
-                line = between(frame.ellipsoid, starts.paths.points[:, owners], ends)
-                columns = [pairing.ids[targets], *inverse_columns(line, unit, extras=extras)]
-                lines = _lines(run, starts, owners, ends, dimensions, options) if as_lines else None
-                yield Rows(owners, columns, lines)
+        def rows(shapes: Shapes, connections: Iterator[Connections]) -> Iterator[Rows]:
+            for found in connections:
+                columns = [
+                    targets.values[found.links.targets],
+                    *inverse_columns(found.line, unit, extras=extras),
+                    *(locate_columns(shapes, targets.features, found, unit) if locate else ()),
+                ]
+                lines = _lines(run, shapes, found, dimensions, options) if as_lines else None
+                yield Rows(found.links.owners, columns, lines)
 
+        fields = [
+            ids.field("input_id"),
+            target_ids.field("target_id"),
+            *inverse_fields(extras=extras),
+        ]
         line_type = wkb.layer_type(wkb.LINE, dimensions, multi=options.split)
         return Job(
-            lambda batch: rows(batch, Shapes.read(frame, batch.blobs).single_points()),
-            [ids.field("input_id"), pairing.id_field, *inverse_fields(extras=extras)],
+            lambda batch: rows(*pairing.connect(batch)),
+            fields + locate_fields() if locate else fields,
             line_type if as_lines else QgsWkbTypes.Type.NoGeometry,
             keys=lambda feature: [ids.of(feature)],
             advise=pairing.advise,
@@ -114,26 +115,26 @@ class Distance(GeodesicAlgorithm):
 
 
 def _lines(
-    run: Run, starts: Shapes, owners: Indexes, ends: Floats, dimensions: int, options: DrawOptions
+    run: Run, shapes: Shapes, found: Connections, dimensions: int, options: DrawOptions
 ) -> Iterator[QgsGeometry]:
     """Draw the line of each pair. One that cannot be drawn is null, and keeps its numbers."""
 
     def work(pairs: Indexes) -> list[QgsGeometry]:
         height = 5 if dimensions else 3
-        table = np.stack((starts.paths.table[:height, owners[pairs]], ends[:height, pairs]), axis=2)
+        table = np.stack((found.starts[:height, pairs], found.ends[:height, pairs]), axis=2)
         ones = np.ones(len(pairs), dtype=int)
         paths = Paths(
             table.reshape(height, -1), offsets_of(2 * ones), np.arange(len(pairs)), Role.LINE * ones
         )
         return draw(
-            Shapes(starts.frame, paths, (wkb.LINE + dimensions) * ones, starts.originals), options
+            Shapes(shapes.frame, paths, (wkb.LINE + dimensions) * ones, shapes.originals), options
         )
 
     def report(_: int, cause: str) -> None:
         run.log.fail(tr("A pair's line was left out"), cause)
 
     done = 0
-    for pairs, lines in retry_without_rejected(work, np.arange(len(owners)), report):
+    for pairs, lines in retry_without_rejected(work, np.arange(len(found.links.owners)), report):
         for pair, line in zip(pairs.tolist(), lines):
             yield from [QgsGeometry()] * (pair - done)
             yield line

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-import numpy as np
 from qgis.core import QgsProcessing
 
 from ...bridge import wkb
 from ...bridge.compat import make_field
 from ...core.elementary import compass
-from ...core.mapping.stations import stations
-from ...core.measure.errors import attributed_to
+from ...core.mapping.stations import Chainage
 from ...core.paths import Role
 from ...core.text import tr
 from .. import parameters as define
@@ -65,15 +61,11 @@ class PointsAlong(GeodesicAlgorithm):
             shapes = read(batch.blobs)
             shapes = shapes.only(shapes.paths.roles != Role.POINT, tr("it has no line to follow."))
             intervals = read_intervals(batch.features)
-            points, ranks, azimuths = stations(shapes.course(), intervals * unit)
-            owners = points.owners
-            types = wkb.reshaped(shapes.types[owners], wkb.POINT)
-            each = replace(
-                shapes, paths=replace(points, owners=np.arange(len(owners))), types=types
-            )
-            with attributed_to(owners):
-                geometries = each.geometries()
-            return [Rows(owners, [ranks * intervals[owners], compass(azimuths)], geometries)]
+            chainage = Chainage(shapes.course())
+            owners, ranks = chainage.every(intervals * unit)
+            table, azimuths = chainage.locate(owners, ranks * (intervals * unit)[owners])
+            columns = [ranks * intervals[owners], compass(azimuths)]
+            return [Rows(owners, columns, shapes.points(owners, table))]
 
         return Job(
             process,

@@ -168,7 +168,7 @@ def test_the_remedies_for_too_many_pairs_work_with_matching_ids(monkeypatch, rem
 
 
 def test_bad_points_on_either_side_are_reported():
-    inputs = layer("MULTIPOINT(0 0)", "MULTIPOINT(0 0, 1 1)", None, "MULTIPOINT(2 0)")
+    inputs = layer("MULTIPOINT(0 0)", "MULTIPOINT(0 0, 1 91)", None, "MULTIPOINT(2 0)")
     result = run("distance", inputs, TARGET=layer(point(0, 95), None, point(1, 0)))
     assert (result["input_id"], result["target_id"]) == ([1, 2, 3, 4], [3, None, None, 3])
     assert result.failed == 2

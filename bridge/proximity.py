@@ -1,0 +1,48 @@
+"""Shapes made ready for the searches of ``core.proximity``."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.buffering.outline import outline
+from ..core.edges import edge_lengths
+from ..core.measure.course import Edges
+from ..core.measure.errors import reject
+from ..core.measure.interior import measure_rings
+from ..core.paths import ADDED, LON, SOURCE, VALUES
+from ..core.proximity.features import ALONG, Features, Outlines
+from ..core.text import tr
+from .datum import Transfer
+from .shapes import Shapes
+
+STAND_IN_TOLERANCE = 0.01
+"""Metres. Other kinds of edge are replaced by geodesics that stay this close to them."""
+
+
+def outlines_of(shapes: Shapes, transfer: Transfer | None = None) -> Outlines:
+    """Return the outlines of features, in their own frame or in that of a transfer."""
+    frame, paths = shapes.frame, shapes.paths
+    if shapes.edges != Edges.GEODESIC:
+        paths = shapes.as_geodesics(STAND_IN_TOLERANCE).paths
+        paths.table[SOURCE] = ADDED
+    table = np.full((ALONG + 1, len(paths.lons)), np.nan)
+    table[: len(paths.table)], table[ALONG] = paths.table, 0
+    lines, rings = replace(paths, table=table), paths.take(paths.is_ring)
+    rings = replace(rings, table=rings.table[: VALUES.start])
+    enclosed = measure_rings(frame, rings).areas if len(rings) else np.empty(0)
+    if paths.is_edge.any():
+        table[ALONG] = paths.running_total(edge_lengths(frame.ellipsoid, paths))
+    if len(rings):
+        lines = outline(lines, frame.cuts)
+    if transfer is not None:
+        lines, rings = transfer.paths(lines), transfer.paths(rings)
+        lost = np.flatnonzero(np.isnan(lines.table[LON]))
+        reject(lines.owners[lines.path_of(lost)], tr("it has no place on the input's datum."))
+    return Outlines(lines, rings, enclosed, len(shapes))
+
+
+def features_of(shapes: Shapes) -> Features:
+    """Index features in their own frame."""
+    return Features(shapes.frame.ellipsoid, outlines_of(shapes))

@@ -1,0 +1,83 @@
+"""The algorithm ``geodesic:intersections``."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessing
+
+from ...bridge import wkb
+from ...bridge.compat import make_field
+from ...bridge.proximity import features_of
+from ...bridge.shapes import Shapes
+from ...core.paths import Role
+from ...core.proximity.crossings import Crossings, crossings
+from ...core.proximity.features import ALONG
+from ...core.text import tr
+from .. import parameters as define
+from ..algorithm import GeodesicAlgorithm
+from ..job import Batch, Job, Rows
+from ..run import Run
+from ..targets import Ids, Targets
+
+
+class Intersections(GeodesicAlgorithm):
+    """Finds where the lines and outlines of two layers cross."""
+
+    def name(self) -> str:
+        return "intersections"
+
+    def displayName(self) -> str:
+        return tr("Geodesic line intersections")
+
+    def tags(self) -> list[str]:
+        return tr("intersection,crossing,cross,line,route,border,boundary,point").split(",")
+
+    def paragraphs(self) -> list[str]:
+        return [
+            tr("Writes a point wherever a line or an outline of one layer meets one of another."),
+            tr(
+                "Each point has the two ids, how far along each feature it is (along1, along2), "
+                "and the angle between them, from 0 to 90°. Z and M come from the input."
+            ),
+            tr(
+                "A crossing at a shared vertex is written once, and a stretch that both follow "
+                "gives its middle, with angle 0. When both inputs are the same layer, a feature "
+                "is not paired with itself, and each crossing is written from either side."
+            ),
+        ]
+
+    def inputs(self) -> list[define.Parameter]:
+        return [
+            define.source("INPUT", tr("Input layer"), define.LINES, define.POLYGONS),
+            define.id_field("INPUT"),
+            define.source("TARGET", tr("Target layer"), define.LINES, define.POLYGONS),
+            define.id_field("TARGET"),
+            define.distance_unit(),
+            define.edges(),
+        ]
+
+    def output(self) -> tuple[str, QgsProcessing.SourceType]:
+        return tr("Intersections"), define.POINTS
+
+    def plan(self, run: Run) -> Job:
+        frame, unit = run.frame(), run.distance_unit()
+        read, ids, target_ids = run.reader(frame), Ids(run, "INPUT"), Ids(run, "TARGET")
+        targets = Targets(run, frame, target_ids.of)
+
+        def rows(shapes: Shapes, found: Crossings) -> Rows:
+            along = found.places[ALONG] / unit, found.along / unit
+            columns = [targets.values[found.targets], *along, found.angles]
+            return Rows(found.owners, columns, shapes.points(found.owners, found.places))
+
+        def process(batch: Batch) -> list[Rows]:
+            shapes = read(batch.blobs)
+            shapes = shapes.only(shapes.paths.roles != Role.POINT, tr("it has no line to cross."))
+            lots = crossings(features_of(shapes), targets.features, targets.selves(batch.features))
+            return [rows(shapes, found) for found in lots]
+
+        numbers = map(make_field, ("along1", "along2", "angle"))
+        return Job(
+            process,
+            [ids.field("input_id"), target_ids.field("target_id"), *numbers],
+            wkb.layer_type(wkb.POINT, wkb.dimensions(run.input.wkbType())),
+            keys=lambda feature: [ids.of(feature)],
+        )

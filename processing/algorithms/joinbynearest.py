@@ -1,0 +1,106 @@
+"""The algorithm ``geodesic:joinbynearest``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from qgis.core import QgsProcessing, QgsProcessingParameterField, QgsProcessingParameterString
+
+from ...bridge.compat import make_field, plain_field
+from ...bridge.shapes import Shapes
+from ...core.geodesic import headings
+from ...core.proximity.nearest import rank_within
+from ...core.text import tr
+from .. import parameters as define
+from ..algorithm import GeodesicAlgorithm
+from ..columns import locate_columns, locate_fields
+from ..job import Job, Rows
+from ..pairs import Connections, Pairing
+from ..run import Run
+from ..targets import Targets
+
+
+class JoinByNearest(GeodesicAlgorithm):
+    """Gives each feature the attributes of the nearest in another layer."""
+
+    def name(self) -> str:
+        return "joinbynearest"
+
+    def displayName(self) -> str:
+        return tr("Geodesic join by nearest")
+
+    def tags(self) -> list[str]:
+        return tr("join,nearest,closest,neighbour,neighbor,near,proximity,distance,coast").split(
+            ","
+        )
+
+    def paragraphs(self) -> list[str]:
+        return [
+            tr(
+                "Gives each feature the fields of the nearest point, line or polygon of another "
+                "layer, with the true distance and the azimuth to it."
+            ),
+            tr(
+                "Each input keeps its geometry and attributes, and is written once for each "
+                "target that it gets, numbered by rank. One with no target in reach is kept, with "
+                "NULLs. Ties go to the first target in its layer."
+            ),
+            tr(
+                "Features that touch, cross or contain one another are at distance 0. When both "
+                "inputs are the same layer, a feature is not joined to itself."
+            ),
+        ]
+
+    def inputs(self) -> list[define.Parameter]:
+        label = tr("Target fields to copy (none chosen is all)")
+        return [
+            define.source("INPUT", tr("Input layer"), define.ANY_GEOMETRY),
+            define.source("TARGET", tr("Target layer"), define.ANY_GEOMETRY),
+            QgsProcessingParameterField(
+                "FIELDS", label, None, "TARGET", allowMultiple=True, optional=True
+            ),
+            QgsProcessingParameterString("PREFIX", tr("Prefix for their names"), optional=True),
+            *define.pairing(nearest=1),
+            define.distance_unit(),
+            define.edges(),
+        ]
+
+    def output(self) -> tuple[str, QgsProcessing.SourceType]:
+        return tr("Joined"), define.ANY_GEOMETRY
+
+    def plan(self, run: Run) -> Job:
+        frame, unit, locate = run.frame(), run.distance_unit(), run.flag("LOCATE")
+        source, prefix = run.source("TARGET"), run.text("PREFIX")
+        copied = run.columns("FIELDS", source) or list(range(len(source.fields())))
+        targets = Targets(run, frame, lambda feature: [feature.attribute(i) for i in copied])
+        pairing = Pairing(run, frame, targets)
+
+        def rows(shapes: Shapes, connections: Iterator[Connections]) -> Iterator[Rows]:
+            previous, carried = -1, 0
+            for found in connections:
+                owners = found.links.owners
+                # One input's targets may come in several lots.
+                ranks = rank_within(owners) + 1 + np.where(owners == previous, carried, 0)
+                previous, carried = owners[-1], ranks[-1]
+                columns = [
+                    *zip(*targets.values[found.links.targets]),
+                    ranks,
+                    found.line.distance / unit,
+                    headings(found.line).initial,
+                    *(locate_columns(shapes, targets.features, found, unit) if locate else ()),
+                ]
+                yield Rows(owners, columns)
+
+        fields = [source.fields()[i] for i in copied]
+        return Job(
+            lambda batch: rows(*pairing.connect(batch)),
+            [
+                *(plain_field(field, prefix + field.name()) for field in fields),
+                *(make_field("rank", int), make_field("distance"), make_field("azimuth")),
+                *(locate_fields() if locate else ()),
+            ],
+            one_to_many=run.number("NEAREST") != 1,
+            keeps_all=True,
+            advise=pairing.advise,
+        )

@@ -1,0 +1,126 @@
+"""The second layer of an algorithm, held whole and indexed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeature, QgsField, QgsProcessingException
+
+from ..bridge.compat import make_field, plain_field
+from ..bridge.datum import Transfer
+from ..bridge.frame import Frame
+from ..bridge.proximity import outlines_of
+from ..core.arrays import Column, Indexes
+from ..core.measure.errors import Caution, retry_without_rejected
+from ..core.proximity.features import Features, Outlines
+from ..core.proximity.nearest import rank_within
+from ..core.proximity.tree import NONE
+from ..core.text import tr
+from .batches import read_batches
+from .job import Batch
+from .run import Run
+
+MAX_TARGET_VERTICES = 20_000_000
+
+
+class Ids:
+    """What names the features of a layer: a field, or else their feature ids."""
+
+    def __init__(self, run: Run, layer: str) -> None:
+        """Read the parameter that chooses the field of INPUT or TARGET."""
+        source = run.source(layer)
+        self._index = run.column(f"{layer}_FIELD", source)
+        self._field = make_field("", int) if self._index is None else source.fields()[self._index]
+
+    def field(self, name: str) -> QgsField:
+        """Return an output field for the ids, free of the constraints of the original."""
+        return plain_field(self._field, name)
+
+    def of(self, feature: QgsFeature) -> Any:
+        """Return a feature's id."""
+        return feature.id() if self._index is None else feature.attribute(self._index)
+
+
+class Targets:
+    """The features of TARGET that have a usable geometry, in the input's frame."""
+
+    def __init__(self, run: Run, frame: Frame, keep: Callable[[QgsFeature], Any]) -> None:
+        """Read the layer, and keep some value of each feature."""
+        self._run, self.source = run, run.source("TARGET")
+        self._refuse_too_many(self.source.featureCount())
+        own_frame = run.source_frame("TARGET").on(frame.ellipsoid)
+        self._read = run.reader(own_frame)
+        self._transfer = Transfer(own_frame, frame, run.context.transformContext())
+        if self._transfer.shifts_datum:
+            run.log.remark(
+                tr("The targets are on another datum, and were transformed to the input's.")
+            )
+
+        groups, vertices = [outlines_of(self._read([]))], 0
+        values: list[Any] = []
+        ids: list[int] = []
+        for batch in read_batches(self.source):
+            for features, outlines in self._usable(batch):
+                groups.append(outlines)
+                values += map(keep, features)
+                ids += map(QgsFeature.id, features)
+                self._refuse_too_many(vertices := vertices + len(outlines.lines.lons))
+        self.features = Features(frame.ellipsoid, Outlines.join(groups))
+        self.values: Column = np.empty(len(values), dtype=object)
+        for index, value in enumerate(values):  # One by one, or NumPy would unpack lists.
+            self.values[index] = value
+        self._index_of = {key: i for i, key in enumerate(ids)} if _is_same_layer(run) else None
+
+    def thin_out(self, count: int) -> None:
+        """Of many points in one place, index only those that can be among so many nearest."""
+        if self.features.are_points:
+            lines = self.features.lines
+            place = np.unique(lines.lons + 1j * lines.lats, return_inverse=True)[1]
+            order = np.argsort(place, kind="stable")
+            kept = np.sort(
+                order[rank_within(place[order]) <= count]
+            )  # One may be the input itself.
+            if len(kept) < len(lines):
+                outlines = self.features.outlines._replace(lines=lines.take(kept))
+                self.features = Features(self.features.ellipsoid, outlines)
+
+    def selves(self, inputs: Sequence[QgsFeature]) -> Indexes:
+        """Return the target that each input is itself, if the two layers are one."""
+        if self._index_of is None:
+            return np.full(len(inputs), NONE, dtype=np.intp)
+        return np.array([self._index_of.get(f.id(), NONE) for f in inputs], dtype=np.intp)
+
+    def _usable(self, batch: Batch) -> Iterator[tuple[list[QgsFeature], Outlines]]:
+        def work(indexes: Indexes) -> Outlines:
+            return outlines_of(self._read(batch.take(indexes).blobs), self._transfer)
+
+        def report(index: int, cause: str) -> None:
+            self._run.log.fail(
+                tr("Target feature {id}").format(id=batch.features[index].id()), cause
+            )
+
+        def warn(caution: Caution) -> None:
+            layer = "" if _is_same_layer(self._run) else tr("Targets")
+            self._run.log.caution(batch.features[caution.owner].id(), caution, layer)
+
+        present = np.flatnonzero(list(map(len, batch.blobs)))
+        for indexes, outlines in retry_without_rejected(work, present, report, warn):
+            yield batch.take(indexes).features, outlines
+
+    def _refuse_too_many(self, vertices: int) -> None:
+        if vertices > MAX_TARGET_VERTICES:
+            raise QgsProcessingException(
+                tr(
+                    "The targets are held in memory, and have more than the {limit:,} vertices "
+                    "allowed. Simplify them, select some, or swap the two layers."
+                ).format(limit=MAX_TARGET_VERTICES)
+            )
+
+
+def _is_same_layer(run: Run) -> bool:
+    first, second = run.layer("INPUT"), run.layer("TARGET")
+    if first is None or second is None or first.id() == second.id():
+        return first is not None and second is not None
+    return first.providerType() != "memory" and first.source() == second.source()
