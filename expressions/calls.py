@@ -16,7 +16,8 @@ from ..core.measure.errors import RejectedError
 from ..core.text import tr
 from ..core.text.parsing import as_number
 from .frames import frame_for
-from .functions import ArgumentError, Signature
+from .functions import Signature
+from .results import ArgumentError
 
 _NUMBERS = ("distance", "azimuth", "max_length")
 
@@ -41,8 +42,8 @@ def call(
         parent.setEvalErrorString(f"{signature.name}: {error}")
         return None
     if isinstance(result, QgsGeometry):
-        return result
-    return None if math.isnan(result) else float(result)
+        return None if result.isNull() else result
+    return None if result is None or math.isnan(result) else float(result)
 
 
 def _read(frame: Frame, name: str, value: Any) -> Shapes | float:

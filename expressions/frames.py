@@ -30,7 +30,7 @@ from ..bridge.compat import is_null
 from ..bridge.crs import layer_crs
 from ..bridge.frame import Frame, frame_of
 from ..core.text import tr
-from .functions import ArgumentError
+from .results import ArgumentError
 
 _OVERLAY_SCOPES = 3  # global, project and layer
 

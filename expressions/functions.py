@@ -2,28 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
-from qgis.core import QgsGeometry
-
-from ..bridge import wkb
-from ..bridge.drawing import DrawOptions, draw
 from ..bridge.measures import areas_and_perimeters, lengths_and_azimuths
-from ..bridge.shapes import Shapes
-from ..core import Geodesic, solve_direct, solve_inverse
 from ..core.geodesic import headings
-from ..core.mapping.densify import past_pole_cause
+from ..core.proximity.features import ALONG
 from ..core.rhumb import solve_rhumb_direct, solve_rhumb_inverse
 from ..core.text import tr
-
-
-class ArgumentError(ValueError):
-    """A function cannot work with what it was given. The message says why."""
+from . import results
 
 
 class Signature(NamedTuple):
@@ -40,21 +28,25 @@ class Signature(NamedTuple):
 def signatures() -> list[Signature]:
     """List the functions."""
     route = "geom_from_wkt('LINESTRING(0 0, 90 45)')"
+    equator = "geom_from_wkt('LINESTRING(0 0, 90 0)')"
     octant = "geom_from_wkt('POLYGON((0 0, 90 0, 0 90, 0 0))')"
     airports = "make_point(-73.8, 40.6), make_point(-0.5, 51.5)"
     return [
         Signature(
             "geodesic_distance",
             ("a", "b"),
-            lambda a, b: _between(a, b).distance,
-            tr("Returns the shortest distance between two points, in metres."),
+            lambda a, b: results.connection(a, b).line.distance[0],
+            tr(
+                "Returns the shortest distance between two geometries, in metres. It is 0 if they "
+                "touch, cross or contain one another."
+            ),
             f"round(geodesic_distance({airports}, 'EPSG:4326'))",
             "5555172",
         ),
         Signature(
             "geodesic_azimuth",
             ("a", "b"),
-            lambda a, b: headings(_between(a, b)).initial,
+            lambda a, b: headings(results.line_between(a, b)).initial,
             tr(
                 "Returns the heading from one point towards another, in degrees clockwise from "
                 "north, from 0 to 360. It is NULL if the points coincide."
@@ -65,7 +57,7 @@ def signatures() -> list[Signature]:
         Signature(
             "geodesic_destination",
             ("point", "distance", "azimuth"),
-            _destination,
+            results.destination,
             tr("Returns the point reached after a distance in metres, on an azimuth in degrees."),
             "geom_to_wkt(geodesic_destination(make_point(0, 0), 1000000, 90, 'EPSG:4326'), 2)",
             "Point (8.98 0)",
@@ -97,7 +89,7 @@ def signatures() -> list[Signature]:
         Signature(
             "geodesic_densify",
             ("geometry", "max_length"),
-            _densify,
+            results.densified,
             tr(
                 "Returns a line or polygon that follows its geodesics in segments of at most a "
                 "length in metres, split at the antimeridian, as a multipart geometry."
@@ -106,9 +98,46 @@ def signatures() -> list[Signature]:
             "12",
         ),
         Signature(
+            "geodesic_closest_point",
+            ("geometry", "point"),
+            results.closest,
+            tr("Returns the point of a geometry that is closest to a point."),
+            f"geom_to_wkt(geodesic_closest_point({equator}, make_point(30, 40), 'EPSG:4326'), 2)",
+            "Point (30 0)",
+        ),
+        Signature(
+            "geodesic_locate_point",
+            ("line", "point"),
+            lambda line, point: results.connection(point, results.linear(line), hollow=True).ends[
+                ALONG, 0
+            ],
+            tr("Returns how far along a line its closest point to a point is, in metres."),
+            f"round(geodesic_locate_point({equator}, make_point(1, 40), 'EPSG:4326'))",
+            "111319",
+        ),
+        Signature(
+            "geodesic_interpolate_point",
+            ("line", "distance"),
+            results.interpolated,
+            tr("Returns the point at a distance in metres along a line; NULL beyond its ends."),
+            f"geom_to_wkt(geodesic_interpolate_point({equator}, 1000000, 'EPSG:4326'), 2)",
+            "Point (8.98 0)",
+        ),
+        Signature(
+            "geodesic_buffer",
+            ("geometry", "distance"),
+            results.buffered,
+            tr(
+                "Returns the places within a distance in metres of a geometry, as a multipolygon. "
+                "A negative distance shrinks a polygon."
+            ),
+            "round(y_max(geodesic_buffer(make_point(0, 0), 1000000, 'EPSG:4326')), 2)",
+            "9.04",
+        ),
+        Signature(
             "rhumb_distance",
             ("a", "b"),
-            lambda a, b: _between(a, b, solve_rhumb_inverse).distance,
+            lambda a, b: results.line_between(a, b, solve_rhumb_inverse).distance,
             tr("Returns the distance between two points on a constant heading, in metres."),
             f"round(rhumb_distance({airports}, 'EPSG:4326'))",
             "5774276",
@@ -116,7 +145,7 @@ def signatures() -> list[Signature]:
         Signature(
             "rhumb_azimuth",
             ("a", "b"),
-            lambda a, b: headings(_between(a, b, solve_rhumb_inverse)).initial,
+            lambda a, b: headings(results.line_between(a, b, solve_rhumb_inverse)).initial,
             tr(
                 "Returns the constant heading that leads from one point to another, in degrees "
                 "clockwise from north, from 0 to 360. It is NULL if the points coincide."
@@ -127,35 +156,9 @@ def signatures() -> list[Signature]:
         Signature(
             "rhumb_destination",
             ("point", "distance", "azimuth"),
-            partial(_destination, solve=solve_rhumb_direct),
+            partial(results.destination, solve=solve_rhumb_direct),
             tr("Returns the point reached after a distance in metres on a constant heading."),
             "geom_to_wkt(rhumb_destination(make_point(0, 60), 1000000, 90, 'EPSG:4326'), 2)",
             "Point (17.92 60)",
         ),
     ]
-
-
-def _place(shapes: Shapes) -> list[float]:
-    return shapes.single_points().paths.points[:, 0].tolist()
-
-
-def _between(a: Shapes, b: Shapes, solve: Callable[..., Any] = solve_inverse) -> Geodesic:
-    (lon1, lat1), (lon2, lat2) = _place(a), _place(b)
-    return solve(lon1, lat1, lon2, lat2, a.frame.ellipsoid)
-
-
-def _destination(
-    start: Shapes, distance: float, azimuth: float, solve: Callable[..., Any] = solve_direct
-) -> QgsGeometry:
-    lon, lat = _place(start)
-    line = solve(lon, lat, azimuth, distance, start.frame.ellipsoid)
-    if math.isnan(line.lat2):
-        raise ArgumentError(past_pole_cause(start.frame.ellipsoid, lat, azimuth, distance))
-    end = start.paths.moved(np.array([line.lon2]), np.array([line.lat2]))
-    return next(replace(start, paths=end, types=wkb.reshaped(start.types, wkb.POINT)).geometries())
-
-
-def _densify(shapes: Shapes, max_length: float) -> QgsGeometry:
-    if max_length <= 0:
-        raise ArgumentError(tr("max_length must be above 0 metres."))
-    return draw(shapes, DrawOptions(max_length))[0]

@@ -12,11 +12,12 @@ def help_text(signature: Signature) -> str:
     """Lay out a function's help like that of QGIS's own."""
     arguments = ", ".join(f'<span class="argument">{name}</span>' for name in signature.arguments)
     meanings = {
-        "a": tr("the first point"),
-        "b": tr("the second point"),
-        "point": tr("the point to start from"),
+        "a": tr("where from"),
+        "b": tr("where to"),
+        "point": tr("a point"),
+        "line": tr("a line, or a polygon for its outline"),
         "geometry": tr("a geometry, in the layer's CRS or in crs"),
-        "distance": tr("metres; a negative distance goes backwards"),
+        "distance": tr("metres"),
         "azimuth": tr("degrees clockwise from north"),
         "max_length": tr("metres"),
         "crs": tr("the geometry's CRS, which gives the ellipsoid; by default the layer's"),

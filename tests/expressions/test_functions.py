@@ -87,6 +87,8 @@ def test_a_destination_keeps_z_and_takes_named_arguments():
         f"geodesic_azimuth({ORIGIN}, {ORIGIN})",
         f"geodesic_destination({ORIGIN}, NULL, 5)",
         "geodesic_densify($geometry, NULL)",
+        "geodesic_interpolate_point($geometry, 1e7)",
+        "geodesic_buffer($geometry, -1)",
     ],
 )
 def test_null_gives_null(text):
@@ -98,7 +100,10 @@ def test_null_gives_null(text):
     [
         ("geodesic_area($geometry)", "no polygon"),
         ("geodesic_length('text')", "must be a geometry"),
-        (f"geodesic_distance({ORIGIN}, $geometry)", "single point"),
+        (f"geodesic_azimuth({ORIGIN}, $geometry)", "single point"),
+        (f"geodesic_locate_point({ORIGIN}, {ORIGIN})", "no line"),
+        ("geodesic_buffer($geometry, 0)", "other than 0"),
+        (f"rhumb_destination({ORIGIN}, 2e7, 0)", "10,001,965.729 m"),
         (f"geodesic_distance({ORIGIN}, make_point(0, 95))", "beyond the pole"),
         (f"geodesic_destination({ORIGIN}, 'far', 0)", "distance must be a number"),
         ("geodesic_densify($geometry, 0)", "above 0"),
