@@ -23,6 +23,8 @@ from .shapes import Shapes
 
 _RIGHT_ROUND = 360 - 3e-5  # degrees
 _AREA_SHARE = 0.01
+# With so many vertices, and no edge of more degrees than this, five digits are soon had.
+_MANY_VERTICES, _SMOOTH = 200, 20
 _CLOSE = 1e-6
 """Of a polygon's perimeter: edges that cross by less are not noticed."""
 
@@ -98,8 +100,17 @@ def _crossing(shapes: Shapes, suspects: Indexes) -> Indexes:
 
 def _compare_areas(shapes: Shapes, suspects: Indexes, areas: Floats, interior: Interior) -> None:
     def as_drawn(features: Indexes) -> Floats:
-        some = replace(shapes.take(features), edges=Edges.AS_DRAWN)
-        return areas_and_perimeters(some, interior).areas
+        some = shapes.take(features)
+        paths, xy = some.paths, some.xy()
+        spans = abs(np.diff(paths.points))[:, paths.is_edge[:-1]]
+        if len(paths.lons) < _MANY_VERTICES or spans.max() > _SMOOTH:
+            return areas_and_perimeters(replace(some, edges=Edges.AS_DRAWN), interior).areas
+        # Following each edge to its middle makes up three quarters of the difference.
+        edges = np.flatnonzero(paths.is_edge)
+        middles = some.frame.unproject(*(xy[:, edges] + xy[:, edges + 1]) / 2)
+        halved = replace(some, paths=paths.insert(edges, np.full(len(edges), 0.5), *middles))
+        drawn = (4 * areas_and_perimeters(halved, interior).areas - areas[features]) / 3
+        return np.array([float(f"{area:.5g}") for area in drawn.tolist()])
 
     for features, drawn in list(retry_without_rejected(as_drawn, suspects, lambda *_: None)):
         far = abs(drawn - areas[features]) > _AREA_SHARE * np.minimum(drawn, areas[features])
@@ -107,7 +118,6 @@ def _compare_areas(shapes: Shapes, suspects: Indexes, areas: Floats, interior: I
 
 
 def _both_figures(geodesic: Floats, drawn: Floats, i: int) -> str:
-    first, second = (
-        f"{a:,.0f}" if a >= 1e3 else f"{a:.4g}" for a in (geodesic[i] / 1e6, drawn[i] / 1e6)
-    )
+    areas = geodesic[i] / 1e6, drawn[i] / 1e6
+    first, second = (f"{area:,.0f}" if area >= 1e3 else f"{area:.4g}" for area in areas)
     return tr("{first} km² as geodesics, {second} km² as drawn").format(first=first, second=second)

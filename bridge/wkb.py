@@ -6,7 +6,7 @@ import struct
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from qgis.core import QgsAbstractGeometry, QgsGeometry, QgsWkbTypes
@@ -67,17 +67,7 @@ def read(blobs: Sequence[bytes]) -> tuple[Paths, Indexes]:
 
     Curves are segmentized and rings closed. Z and M get rows if any geometry has either.
     """
-    found: list[tuple[bytes, int, int, int]] = []
-    types = []
-    for owner, blob in enumerate(blobs):
-        before = len(found)
-        try:
-            types.append(_scan(blob, 0, owner, found)[1])
-        except _CurvedError:
-            del found[before:]
-            types.append(_scan_segmentized(blob, owner, found))
-    chunks, *columns = zip(*found) if found else [()] * 4
-    owners, roles, thousands = np.array(columns, dtype=np.intp)
+    chunks, (owners, roles, thousands), types = _scan_alike(blobs) or _scan_each(blobs)
     sizes = np.fromiter(map(len, chunks), np.intp, len(chunks)) // np.take(_WIDTHS, thousands)
 
     table = np.full((5 if thousands.any() else 3, sizes.sum()), np.nan)
@@ -90,7 +80,7 @@ def read(blobs: Sequence[bytes]) -> tuple[Paths, Indexes]:
             table[row][where] = column
     paths = _closed(Paths(table, offsets_of(sizes), owners, roles))
     paths.table[SOURCE] = np.arange(len(paths.xs))
-    return paths, np.array(types, dtype=np.intp)
+    return paths, types
 
 
 def write(paths: Paths, types: Indexes) -> Iterator[QgsGeometry]:
@@ -135,6 +125,45 @@ def reshaped(types: Indexes, shape: int) -> Indexes:
 def as_multi(types: Kinds) -> Kinds:
     """Return the multipart form of WKB types."""
     return types + where(types % 1000 <= POLYGON, _MULTI, 0)
+
+
+class _Scan(NamedTuple):
+    """The coordinates of each path of some geometries, and what they are."""
+
+    chunks: Sequence[bytes]
+    columns: Indexes
+    """Three rows: each path's owner, role and thousand."""
+    types: Indexes
+
+
+def _scan_each(blobs: Sequence[bytes]) -> _Scan:
+    found: list[tuple[bytes, int, int, int]] = []
+    types = []
+    for owner, blob in enumerate(blobs):
+        before = len(found)
+        try:
+            types.append(_scan(blob, 0, owner, found)[1])
+        except _CurvedError:
+            del found[before:]
+            types.append(_scan_segmentized(blob, owner, found))
+    chunks, *columns = zip(*found) if found else [()] * 4
+    return _Scan(chunks, np.array(columns, dtype=np.intp), np.array(types, dtype=np.intp))
+
+
+def _scan_alike(blobs: Sequence[bytes]) -> _Scan | None:
+    """Scan at once geometries that are each one path of one type, as points and parcels are."""
+    if len(blobs) < 2 or len((first := _scan_each(blobs[:1])).chunks) != 1:
+        return None
+    start = len(blobs[0]) - len(first.chunks[0])
+    header = blobs[0][: start if first.columns[1, 0] == _POINT_ROLE else start - _COUNT.size]
+    if not blobs[0].endswith(first.chunks[0]):  # It is curved, or ends in an empty part.
+        return None
+    chunks = [blob[start:] for blob in blobs if blob.startswith(header)]
+    if len(chunks) < len(blobs) or not all(chunks):
+        return None
+    columns = np.repeat(first.columns, len(blobs), axis=1)
+    columns[0] = np.arange(len(blobs))
+    return _Scan(chunks, columns, np.repeat(first.types, len(blobs)))
 
 
 def _scan(blob: bytes, at: int, owner: int, found: list) -> tuple[int, int]:

@@ -19,7 +19,7 @@ from .job import BATCH_VERTICES, Batch, Job, Rows
 from .output import Output
 from .run import ANY_VALIDITY, Run
 
-_BATCH_FEATURES = 2048
+_BATCH_FEATURES = 8192
 
 
 def read_batches(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsField, QgsGeometry, QgsWkbTypes
@@ -33,7 +33,7 @@ class Rows(NamedTuple):
 
     owners: Indexes
     """The feature of the batch that each row comes from, ascending."""
-    columns: Sequence[Column | tuple] = ()
+    columns: Sequence[Column | Sequence] = ()
     geometries: Iterable[QgsGeometry] | None = None
 
     @classmethod
@@ -59,8 +59,8 @@ class Job:
     one_to_many: bool = False
     keeps_all: bool = False
     """Whether a feature that gives no row is written all the same, with NULLs."""
-    keys: Callable[[QgsFeature], list] | None = None
-    """Gives the leading ``fields`` of a feature's rows, in place of its own attributes."""
+    key: Callable[[QgsFeature], Any] | None = None
+    """Gives the first of the ``fields`` of a feature's rows, in place of its own attributes."""
     held_back: Callable[[], Iterable[QgsFeature]] = tuple
     """Gives the features that could not be written until the whole input was read."""
     advise: Callable[[], None] = lambda: None

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import count, islice
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from itertools import count, repeat
+from typing import Any
 
 import numpy as np
 from qgis.core import (
@@ -18,11 +20,15 @@ from qgis.core import (
 )
 
 from ..core.arrays import Column
-from ..core.blocks import blocks
+from ..core.blocks import checkpoint
 from ..core.text import tr
 from .job import Job, Rows
 from .run import Run
 from .sinks import Destination
+
+# Many more objects at once would set off Python's garbage collector, which then takes a third of
+# the time, or more where QGIS holds many objects.
+_ROWS_AT_ONCE = 512
 
 
 class Output:
@@ -31,8 +37,9 @@ class Output:
     def __init__(self, run: Run, job: Job) -> None:
         """Create the layer."""
         self._run, self._job, self._written = run, job, 0
-        fields = QgsFields() if job.keys else QgsFields(run.input.fields())
+        fields = QgsFields() if job.key else QgsFields(run.input.fields())
         self._kept = len(fields)
+        self._blanks = [QgsFeature() for _ in range(_ROWS_AT_ONCE if job.key else 0)]
         for field in job.fields:
             fields.append(_with_free_name(field, fields))
         self._width = len(fields)
@@ -61,21 +68,24 @@ class Output:
 
     def write(self, inputs: list[QgsFeature], rows: Rows, passed_on: list[int]) -> None:
         """Write rows, and between them, in order, the inputs that are passed on."""
-        features = self._features(inputs, rows)
-        done = 0
+        geometries = None if rows.geometries is None else iter(rows.geometries)
         stops = np.searchsorted(rows.owners, passed_on).tolist()
-        for stop, index in zip([*stops, len(rows.owners)], [*passed_on, None]):
-            for block in blocks(stop - done, 2048):
-                self.add(list(islice(features, block.stop - block.start)))
+        for start, stop, index in zip([0, *stops], [*stops, len(rows.owners)], [*passed_on, None]):
+            for first in range(start, stop, _ROWS_AT_ONCE):
+                checkpoint()
+                block = slice(first, min(first + _ROWS_AT_ONCE, stop))
+                features = self._features(inputs, rows, block)
+                if geometries is not None:
+                    _call_each(QgsFeature.setGeometry, features, geometries)
+                self.add(features)
             if index is not None:
                 self.add([self.untouched(inputs[index])])
-            done = stop
 
     def untouched(self, feature: QgsFeature) -> QgsFeature:
         """Return a feature with NULL in the new fields, and its geometry if that fits."""
         result = QgsFeature(feature)
-        if self._job.keys:
-            result.setAttributes(self._job.keys(feature))
+        if self._job.key:
+            result.setAttributes([self._job.key(feature)])
         result.resizeAttributes(self._width)
         if self._job.wkb_type is not None:
             geometry = feature.geometry()
@@ -106,29 +116,23 @@ class Output:
         """Let go of the sink, which closes its file."""
         self._sink = None
 
-    def _features(self, inputs: list[QgsFeature], rows: Rows) -> Iterator[QgsFeature]:
-        keys, copy = self._job.keys, self._job.one_to_many
-        geometries = None if rows.geometries is None else iter(rows.geometries)
-        for block in blocks(len(rows.owners)):
-            owners = rows.owners[block].tolist()
-            columns = [_values(column[block]) for column in rows.columns]
-            if keys:
-                leading = {owner: keys(inputs[owner]) for owner in set(owners)}
-                features = [QgsFeature() for _ in owners]
-                for feature, owner, values in zip(features, owners, zip(*columns)):
-                    feature.setAttributes([*leading[owner], *values])
-            else:
-                features = [QgsFeature(inputs[i]) if copy else inputs[i] for i in owners]
-                # The attributes that are kept never leave C++, which is quick and exact.
-                for feature in features:
-                    feature.resizeAttributes(self._width)
-                for index, column in enumerate(columns, self._kept):
-                    for feature, value in zip(features, column):
-                        feature.setAttribute(index, value)
-            if geometries:
-                for feature, geometry in zip(features, geometries):
-                    feature.setGeometry(geometry)
-            yield from features
+    def _features(self, inputs: list[QgsFeature], rows: Rows, block: slice) -> list[QgsFeature]:
+        owners = rows.owners[block].tolist()
+        columns = [_values(column[block]) for column in rows.columns]
+        if key := self._job.key:
+            keys = {owner: key(inputs[owner]) for owner in set(owners)}
+            features = self._blanks[: len(owners)]
+            values = map(list, zip(map(keys.get, owners), *columns))
+            _call_each(QgsFeature.setAttributes, features, values)
+            return features
+        features = [inputs[owner] for owner in owners]
+        if self._job.one_to_many:
+            features = list(map(QgsFeature, features))
+        # The attributes that are kept never leave C++, which is quick and exact.
+        _call_each(QgsFeature.resizeAttributes, features, repeat(self._width))
+        for index, column in enumerate(columns, self._kept):
+            _call_each(QgsFeature.setAttribute, features, repeat(index), column)
+        return features
 
     def _raise_write_error(self, cause: str) -> None:
         raise QgsProcessingException(
@@ -139,8 +143,13 @@ class Output:
         )
 
 
-def _values(column: Column | tuple) -> Sequence:
-    if isinstance(column, tuple):
+def _call_each(method: Callable[..., Any], *arguments: Iterable) -> None:
+    """Loop in C, which saves a fifth of the time that a row takes."""
+    deque(map(method, *arguments), maxlen=0)
+
+
+def _values(column: Column | Sequence) -> Sequence:
+    if not isinstance(column, np.ndarray):
         return column
     if column.dtype == float and np.isnan(column).any():
         return [None if math.isnan(value) else value for value in column.tolist()]

@@ -15,7 +15,7 @@ from ..bridge.compat import is_null
 from ..bridge.frame import Frame
 from ..bridge.proximity import features_of
 from ..bridge.shapes import Shapes
-from ..core.arrays import Column, Indexes
+from ..core.arrays import Indexes
 from ..core.blocks import blocks, enumerate_groups
 from ..core.measure.errors import retry_without_rejected
 from ..core.paths import offsets_of
@@ -48,7 +48,9 @@ class Pairing:
         self._nearest = int(run.number("NEAREST"))
         self._reach = run.optional_length("MAX_DISTANCE") or math.inf
         self._hollow = run.flag("BOUNDARY")
-        self._groups = None if matched is None else _group(targets.values)
+        self._groups = (
+            None if matched is None else _group(targets.values(np.arange(targets.features.count)))
+        )
         self._paired = 0
         if self._nearest and matched is None:
             targets.thin_out(self._nearest)
@@ -144,7 +146,7 @@ def _match_key(value: Any) -> Hashable:
     return str(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
-def _group(ids: Column) -> dict[Hashable, Indexes]:
+def _group(ids: list[Any]) -> dict[Hashable, Indexes]:
     groups = defaultdict(list)
     for index, value in enumerate(ids):
         groups[_match_key(value)].append(index)

@@ -12,7 +12,7 @@ from ..bridge.compat import make_field, plain_field
 from ..bridge.datum import Transfer
 from ..bridge.frame import Frame
 from ..bridge.proximity import outlines_of
-from ..core.arrays import Column, Indexes
+from ..core.arrays import Indexes
 from ..core.measure.errors import Caution, retry_without_rejected
 from ..core.proximity.features import Features, Outlines
 from ..core.proximity.nearest import rank_within
@@ -68,10 +68,12 @@ class Targets:
                 ids += map(QgsFeature.id, features)
                 self._refuse_too_many(vertices := vertices + len(outlines.lines.lons))
         self.features = Features(frame.ellipsoid, Outlines.join(groups))
-        self.values: Column = np.empty(len(values), dtype=object)
-        for index, value in enumerate(values):  # One by one, or NumPy would unpack lists.
-            self.values[index] = value
+        self._values = values
         self._index_of = {key: i for i, key in enumerate(ids)} if _is_same_layer(run) else None
+
+    def values(self, indexes: Indexes) -> list[Any]:
+        """Return what was kept of some targets."""
+        return [self._values[index] for index in indexes.tolist()]
 
     def thin_out(self, count: int) -> None:
         """Of many points in one place, index only those that can be among so many nearest."""

@@ -23,7 +23,7 @@ from ..rings import nearer_poles
 # Degrees of longitude plus latitude. Shorter edges bow by at most some 200 m and 10 m.
 _LONG, _LONG_AMONG_FEW = 1.0, 0.2
 _FEW_VERTICES = 32
-_CHUNK = 16
+_CHUNK = 32
 _MARGIN = 0.15
 
 

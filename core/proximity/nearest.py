@@ -16,7 +16,7 @@ from .closest import feet
 from .features import Features
 from .intersection import ends_to_others, meet
 from .segments import TOUCHING, least_of_each
-from .tree import NONE, Pairs, angles, squared_gaps, walk
+from .tree import NONE, Pairs, angles, dive, squared_gaps, walk
 
 
 class Links(NamedTuple):
@@ -80,6 +80,9 @@ class Search:
         within = self._within.take(self._within.targets != self._selves[self._within.owners])
         owners = np.flatnonzero((inputs.tops != NONE) & (len(targets.starts) > 0))
         others = np.full(len(owners), targets.tree.root if len(owners) else NONE)
+        if self._count == 1 and len(owners):
+            guesses = self._link(*dive(inputs.tree, inputs.tops[owners], targets.tree))
+            self._bounds[guesses.owners] = np.minimum(guesses.distances, self._reach)
         return self._run(owners, others, within)
 
     def among(self, owners: Indexes, chosen: Indexes) -> Iterator[Links]:
@@ -121,6 +124,9 @@ class Search:
         limits = np.minimum(pairs.limits, self._bounds[pairs.owners])
         rows = np.flatnonzero(lower <= limits + self._slack)
         pairs, lower = pairs._replace(limits=limits).take(rows), lower[rows]
+        # Where the limits already leave so few, better ones would cost more than they save.
+        if len(rows) <= 2 * (pairs.owners[-1:] - pairs.owners[:1] + 1).sum():
+            return pairs
         ones, others = inputs.tree.middle[pairs.ones], targets.tree.middle[pairs.others]
         features, is_shared = targets.owners[others], pairs.others >= targets.tree.shared
         ones, others = inputs.starts[ones], targets.starts[others]
@@ -163,7 +169,9 @@ class Search:
         return np.minimum(limits, self._bounds[owners])
 
     def _link(self, ones: Indexes, others: Indexes) -> Links:
-        """Solve pairs of items."""
+        """Solve pairs of items, unless they are of one feature."""
+        wanted = self._targets.owners[others] != self._selves[self._inputs.owners[ones]]
+        ones, others = ones[wanted], others[wanted]
         distances, *fractions = blockwise(self._solve, ones, others)
         owners, targets = self._inputs.owners[ones], self._targets.owners[others]
         return Links(owners, targets, distances, np.array((ones, others)), np.array(fractions))
@@ -226,7 +234,7 @@ class Search:
     def _shortest(self, links: Links) -> Links:
         """Keep one link of each pair of features, in the order of inputs and targets."""
         keys = self._keys(links.owners, links.targets)
-        return links.take(least_of_each(keys, links.distances, *links.items))
+        return links.take(least_of_each(keys, links.distances))
 
     def _ranked(self, links: Links) -> Links:
         if not self._count and self._reach == math.inf:

@@ -123,6 +123,19 @@ def squared_gaps(first: Tree, ones: Indexes, second: Tree, others: Indexes) -> F
     return total
 
 
+def dive(first: Tree, ones: Indexes, second: Tree) -> tuple[Indexes, Indexes]:
+    """Return an item of each of some nodes, and an item of the second tree that is fairly near."""
+    ones, others = first.middle[ones], np.full(len(ones), second.root)
+    places = first.low.take(ones, axis=1)
+    while (is_open := others >= second.items).any():
+        halves = np.where(is_open, second.children.take(others, axis=1), others)
+        low, high = (corner.take(halves, axis=1) for corner in (second.low, second.high))
+        gaps = np.clip(places[:, np.newaxis], low, high) - places[:, np.newaxis]
+        left, right = np.einsum("ijk,ijk->jk", gaps, gaps)
+        others = np.where(left <= right, halves[0], halves[1])
+    return ones, others
+
+
 class Pairs(NamedTuple):
     """Nodes of two trees that may hold what is looked for."""
 

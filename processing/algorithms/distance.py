@@ -14,7 +14,7 @@ from qgis.core import (
 from ...bridge import wkb
 from ...bridge.drawing import DrawOptions, draw
 from ...bridge.shapes import Shapes
-from ...core.arrays import Indexes
+from ...core.arrays import Column, Indexes
 from ...core.measure.errors import retry_without_rejected
 from ...core.paths import Paths, Role, offsets_of
 from ...core.text import tr
@@ -91,8 +91,8 @@ class Distance(GeodesicAlgorithm):
 
         def rows(shapes: Shapes, connections: Iterator[Connections]) -> Iterator[Rows]:
             for found in connections:
-                columns = [
-                    targets.values[found.links.targets],
+                columns: list[Column | list] = [
+                    targets.values(found.links.targets),
                     *inverse_columns(found.line, unit, extras=extras),
                     *(locate_columns(shapes, targets.features, found, unit) if locate else ()),
                 ]
@@ -109,7 +109,7 @@ class Distance(GeodesicAlgorithm):
             lambda batch: rows(*pairing.connect(batch)),
             fields + locate_fields() if locate else fields,
             line_type if as_lines else QgsWkbTypes.Type.NoGeometry,
-            keys=lambda feature: [ids.of(feature)],
+            key=ids.of,
             advise=pairing.advise,
         )
 

@@ -65,7 +65,7 @@ class Intersections(GeodesicAlgorithm):
 
         def rows(shapes: Shapes, found: Crossings) -> Rows:
             along = found.places[ALONG] / unit, found.along / unit
-            columns = [targets.values[found.targets], *along, found.angles]
+            columns = [targets.values(found.targets), *along, found.angles]
             return Rows(found.owners, columns, shapes.points(found.owners, found.places))
 
         def process(batch: Batch) -> list[Rows]:
@@ -79,5 +79,5 @@ class Intersections(GeodesicAlgorithm):
             process,
             [ids.field("input_id"), target_ids.field("target_id"), *numbers],
             wkb.layer_type(wkb.POINT, wkb.dimensions(run.input.wkbType())),
-            keys=lambda feature: [ids.of(feature)],
+            key=ids.of,
         )

@@ -73,7 +73,7 @@ class JoinByNearest(GeodesicAlgorithm):
         frame, unit, locate = run.frame(), run.distance_unit(), run.flag("LOCATE")
         source, prefix = run.source("TARGET"), run.text("PREFIX")
         copied = run.columns("FIELDS", source) or list(range(len(source.fields())))
-        targets = Targets(run, frame, lambda feature: [feature.attribute(i) for i in copied])
+        targets = Targets(run, frame, lambda feature: tuple(map(feature.attribute, copied)))
         pairing = Pairing(run, frame, targets)
 
         def rows(shapes: Shapes, connections: Iterator[Connections]) -> Iterator[Rows]:
@@ -84,7 +84,7 @@ class JoinByNearest(GeodesicAlgorithm):
                 ranks = rank_within(owners) + 1 + np.where(owners == previous, carried, 0)
                 previous, carried = owners[-1], ranks[-1]
                 columns = [
-                    *zip(*targets.values[found.links.targets]),
+                    *zip(*targets.values(found.links.targets)),
                     ranks,
                     found.line.distance / unit,
                     headings(found.line).initial,
