@@ -29,6 +29,7 @@ def test_the_python_page_runs_and_names_all_that_is_public():
         "ellipsoid",
         "geodesic",
         "text.parsing",
+        "text.survey",
         "rhumb",
         "rings",
         "proximity.closest",

@@ -65,11 +65,11 @@ def parse_angle(text: str, axis: Axis) -> float:
     """
     if _PLAIN.fullmatch(text):
         return check_range(float(text), axis)
-    match = _match(_tidy(text))
+    match = _match(tidy(text))
     if not match:
-        raise ParseError(
-            _unreadable(text, tr("it is not a coordinate or angle like -79.9822 or 79°58'56\"W"))
-        )
+        coordinate = tr("it is not a coordinate like -79.9822 or 79°58'56\"W")
+        azimuth = tr("it is not an azimuth like 45.5, 45°30', N 45°30' E or 50.5 gon")
+        raise ParseError(_unreadable(text, azimuth if axis is Axis.AZIMUTH else coordinate))
     return _evaluate(match, axis)
 
 
@@ -104,7 +104,7 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> float:
 
     Only the usual decimal mark is believed where it could also group thousands.
     """
-    number = _tidy(text)
+    number = tidy(text)
     usual, other = (",", ".") if decimal_comma else (".", ",")
     if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}[{other}]\d{{3}}", number):
         cause = tr("“{other}” could mark decimals or thousands; write “{usual}”, or no mark")
@@ -136,7 +136,8 @@ def check_range(degrees: float, axis: Axis) -> float:
     return degrees
 
 
-def _tidy(text: str) -> str:
+def tidy(text: str) -> str:
+    """Return text in lower case, with plain marks and single spaces."""
     text = unicodedata.normalize("NFKC", text.translate(_MARKS)).lower()
     return " ".join(text.replace("''", '"').split())
 
@@ -147,7 +148,7 @@ def _match(text: str) -> re.Match[str] | None:
 
 
 def _unreadable(text: str, otherwise: str) -> str:
-    if not _tidy(text):
+    if not tidy(text):
         return tr("it is empty")
     if re.search("[\ufffdÂâ\x80-\x9f¡ø]", text):
         return tr(
@@ -185,7 +186,7 @@ def _evaluate(match: re.Match[str], axis: Axis) -> float:
         causes = {
             Axis.LONGITUDE: tr("N and S mark a latitude, but a longitude is expected here"),
             Axis.LATITUDE: tr("E and W mark a longitude, but a latitude is expected here"),
-            Axis.AZIMUTH: tr("an azimuth has no letter; give degrees clockwise from north"),
+            Axis.AZIMUTH: tr("a bearing has two letters, like N 45°30' E, and an azimuth none"),
         }
         raise ParseError(causes[axis])
     if hemisphere and match["sign"] == "-":
@@ -207,7 +208,7 @@ def _evaluate(match: re.Match[str], axis: Axis) -> float:
 
 def _halves(text: str) -> tuple[re.Match[str], re.Match[str]]:
     """Split a pair at the one place where both sides read as coordinates."""
-    pair = _tidy(text.strip().replace("\t", ";")).strip("()[] ")
+    pair = tidy(text.strip().replace("\t", ";")).strip("()[] ")
     marked = re.search(r"[^-+.,\d ]", pair)
     # A clear separator decides alone. A space or a bare comma may also be inside a coordinate.
     for separator in (r"[;/]+", r", ", r"[ ,]", r"(?<=[nsew])|(?=[nsew])"):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from . import tr
 
-_FOOT = 0.3048
-_MILE = 5280 * _FOOT
+FOOT, SURVEY_FOOT = 0.3048, 1200 / 3937
+_MILE = 5280 * FOOT
 _NAUTICAL_MILE = 1852.0
 
 
@@ -26,10 +26,15 @@ def distance_units() -> list[Unit]:
         Unit(tr("Kilometres"), tr("km"), 1000.0),
         Unit(tr("Nautical miles"), tr("NM"), _NAUTICAL_MILE),
         Unit(tr("Miles"), tr("mi"), _MILE),
-        Unit(tr("Feet"), tr("ft"), _FOOT),
-        Unit(tr("US survey feet"), tr("ftUS"), 1200 / 3937),
-        Unit(tr("Yards"), tr("yd"), 3 * _FOOT),
+        Unit(tr("Feet"), tr("ft"), FOOT),
+        Unit(tr("US survey feet"), tr("ftUS"), SURVEY_FOOT),
+        Unit(tr("Yards"), tr("yd"), 3 * FOOT),
     ]
+
+
+def survey_units() -> list[Unit]:
+    """List the further units of length that old deeds use."""
+    return [Unit(tr("Chains"), tr("ch"), 66 * FOOT), Unit(tr("Links"), tr("lk"), 0.66 * FOOT)]
 
 
 def area_units() -> list[Unit]:
@@ -41,5 +46,5 @@ def area_units() -> list[Unit]:
         Unit(tr("Acres"), tr("ac"), _MILE**2 / 640),
         Unit(tr("Square miles"), tr("mi²"), _MILE**2),
         Unit(tr("Square nautical miles"), tr("NM²"), _NAUTICAL_MILE**2),
-        Unit(tr("Square feet"), tr("ft²"), _FOOT**2),
+        Unit(tr("Square feet"), tr("ft²"), FOOT**2),
     ]
