@@ -85,6 +85,8 @@ class Definition:
     prime_meridian: float
     degrees_per_unit: tuple[float, float] | None
     """For x, negative if it counts west, and for y. None if the CRS is projected."""
+    metres_per_unit: float
+    """Of a projected CRS."""
     planetocentric: bool
 
     def base(self) -> QgsCoordinateReferenceSystem:
@@ -180,6 +182,7 @@ def describe(crs: QgsCoordinateReferenceSystem, *, any_axes: bool = False) -> De
         ellipsoid_name=shape.name,
         prime_meridian=sum(meridians),
         degrees_per_unit=_axis_scales(node) if base is node and system != "cartesian" else None,
+        metres_per_unit=node.named("AXIS")[0].unit(node.unit(1)),
         planetocentric=system == "spherical",
     )
 

@@ -13,7 +13,7 @@ from ..core.arrays import FloatOrEach, Floats, Indexes, Mask
 from ..core.mapping.deviation import as_geodesics
 from ..core.measure.as_drawn import XY, DrawnLines
 from ..core.measure.chart import is_drawn_at
-from ..core.measure.course import Course, Edges, Geodesics, Rhumbs
+from ..core.measure.course import Course, Edges, course_of
 from ..core.measure.errors import attributed_to, reject
 from ..core.paths import LAT, LON, SOURCE, Paths, Role
 from ..core.text import tr
@@ -85,9 +85,7 @@ class Shapes:
         """Return the paths with their kind of edge."""
         if self.edges == Edges.AS_DRAWN:
             return DrawnLines.of(self.frame, self.paths, self.xy())
-        return (Rhumbs if self.edges == Edges.RHUMB else Geodesics)(
-            self.frame.ellipsoid, self.paths
-        )
+        return course_of(self.edges, self.frame.ellipsoid, self.paths)
 
     def following(self, course: Course) -> Shapes:
         """Return the features with the paths of a course that was made from theirs."""

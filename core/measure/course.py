@@ -158,6 +158,11 @@ class Rhumbs(Course):
         return blockwise(join, *edge_ends(self.paths, edges))
 
 
+def course_of(edges: Edges, ellipsoid: Ellipsoid, paths: Paths) -> Course:
+    """Join the vertices of paths by one of the two kinds of edge that need no map."""
+    return (Rhumbs if edges == Edges.RHUMB else Geodesics)(ellipsoid, paths)
+
+
 def edge_ends(paths: Paths, edges: Indexes) -> tuple[Floats, Floats, Floats, Floats]:
     """Return lon1, lat1, lon2, lat2 of edges, with a pole on the meridian that reaches it."""
     ends = edges + paths.is_edge[edges]
