@@ -11,7 +11,7 @@ from desk import Desk, Desktop
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt import sip
 from stopwatch import race
-from toolbox import layer, polygon
+from toolbox import layer, polygon, star
 
 import geodesic_tools
 
@@ -63,6 +63,17 @@ def moves(desk: Desk, mode: str, count: int) -> None:
     )
 
 
+def keep_some(desk: Desk, count: int) -> None:
+    """Keep routes and areas all over the map."""
+    rng = np.random.default_rng(6)
+    for number in range(count):
+        desk.press("New")
+        desk.choose("Mode", "Area" if number % 2 else "Path")
+        ring = star(rng, rng.uniform((-150, -50), (150, 50)), 2e6, 8)
+        desk.enter(*(f"{y}, {x}" for x, y in ring))
+        desk.press("Keep")
+
+
 def pick(desk: Desk) -> None:
     """Time picking a polygon of 100,000 vertices, until it is painted."""
     angles = np.linspace(0, 2 * np.pi, 100_000, endpoint=False)
@@ -70,6 +81,7 @@ def pick(desk: Desk) -> None:
     source = QgsProject.instance().addMapLayer(layer(polygon(ring.T)))
     desk.canvas.setLayers([source])
     desk.canvas.waitWhileRendering()
+    desk.press("New")
     desk.press("Pick")
     (seconds,), _ = race(lambda: (desk.click(0, 0), QgsApplication.processEvents()), rounds=1)
     print(f"  picking {desk.table.model().rowCount() - 1:,} vertices: {seconds:.2f} s")
@@ -85,6 +97,8 @@ def main() -> None:
     plugin.initGui()
     desk = Desk(desktop)
     desk.view("EPSG:4326", -185, -110, 185, 110)
+    keep_some(desk, 20)
+    print("  with 20 kept measurements on the map:")
     for mode, count in (("Path", 1000), ("Area", 1000), ("Path", 5), ("Area", 5), ("Circle", 1)):
         moves(desk, mode, count)
     pick(desk)

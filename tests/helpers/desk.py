@@ -2,7 +2,12 @@
 
 import numpy as np
 from qgis.core import QgsPointXY, QgsProject, QgsRectangle
-from qgis.gui import QgsMapCanvas, QgsMapCanvasSnappingUtils, QgsRubberBand
+from qgis.gui import (
+    QgsCollapsibleGroupBoxBasic,
+    QgsMapCanvas,
+    QgsMapCanvasSnappingUtils,
+    QgsRubberBand,
+)
 from qgis.PyQt.QtCore import QEvent, QLocale, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
@@ -30,7 +35,7 @@ class Desk:
         self.action = self.window.findChild(QAction, "GeodesicMeasureAction")
         self.dock = self.window.findChild(QDockWidget, "GeodesicMeasureDock")
         self.action.trigger()
-        self.table = self.dock.findChild(QTableView)
+        self.table = self.widget("Vertices and legs", QTableView)
         QApplication.processEvents()
 
     def view(self, name, *extent):
@@ -97,10 +102,42 @@ class Desk:
     def total(self):
         return self.widget("Total").text()
 
-    def metres(self):
+    def metres(self, text=None):
         """Return the total in metres or m²."""
-        number, unit = self.total().rsplit(" ", 1)
+        number, unit = (text or self.total()).rsplit(" ", 1)
         return QLocale().toDouble(number)[0] * {"m": 1, "km": 1e3, "m²": 1, "km²": 1e6}[unit]
+
+    def live_metres(self):
+        return self.metres(self.widget("Hint").text().splitlines()[0].split(": ")[1])
+
+    def leg(self, azimuth, distance):
+        """Type an azimuth, Tab, a distance and Enter, each into whatever has the focus."""
+        self.window.activateWindow()
+        QApplication.processEvents()
+        if not self.widget("Distance", QLineEdit).hasFocus():
+            self.widget("Azimuth").setFocus()
+        for text, key in ((azimuth, Qt.Key.Key_Tab), (distance, Qt.Key.Key_Return)):
+            QApplication.focusWidget().insert(text)
+            QTest.keyClick(QApplication.focusWidget(), key)
+
+    def unfold(self):
+        for section in self.dock.findChildren(QgsCollapsibleGroupBoxBasic):
+            section.setCollapsed(False)
+
+    def kept(self):
+        table = self.widget("Kept measurements list")
+        return [(table.item(r, 1).text(), table.item(r, 2).text()) for r in range(table.rowCount())]
+
+    def click_kept(self, row, column=1):
+        """Click a kept measurement's name or, in column 0, its tick."""
+        QApplication.processEvents()
+        table = self.widget("Kept measurements list")
+        cell = table.visualItemRect(table.item(row, column))
+        QTest.mouseClick(table.viewport(), LEFT, PLAIN, QPoint(cell.left() + 9, cell.center().y()))
+
+    def labels(self):
+        items = [i for i in self.canvas.scene().items() if i.isVisible() and hasattr(i, "labels")]
+        return [text for item in items for _, text, _ in item.labels.placed]
 
     def rows(self):
         model = self.table.model()

@@ -4,8 +4,9 @@ import reference
 from desk import CONTROL, LEFT, PLAIN
 from qgis.core import QgsProject, QgsSnappingConfig
 from qgis.gui import QgsMapToolPan, QgsVertexMarker
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication
 from reference import EARTH_AREA, GEOD
 from toolbox import covers, layer, line, point, polygon, reference_area, reprojected, vertices
 
@@ -27,7 +28,11 @@ def test_clicks_measure_a_path_and_the_cursor_leg_is_live(desk):
     desk.click(*a)
     desk.click(*b)
     desk.move(*c)
-    assert (desk.metres(), len(desk.rows())) == (length(a, b, c), 2)
+    assert (desk.metres(), len(desk.rows())) == (length(a, b), 2)
+    assert desk.live_metres() == length(a, b, c)
+    assert len(desk.bands()) == 2
+    QApplication.sendEvent(desk.canvas.viewport(), QEvent(QEvent.Type.Leave))
+    assert (len(desk.bands()), "dashed" in desk.text()) == (1, False)
     desk.finish()
     desk.move(50, -50)
     assert (desk.metres(), len(desk.rows())) == (length(a, b), 2)
@@ -37,7 +42,7 @@ def test_the_cursor_leg_is_live_on_a_long_path_too(desk):
     places = [(x, 5) for x in range(60)]
     desk.enter(*(f"{y}, {x}" for x, y in places))
     desk.move(100, 60)
-    assert desk.metres() == length(*places, desk.under(100, 60))
+    assert desk.live_metres() == length(*places, desk.under(100, 60))
     assert any(np.allclose(part[-1], desk.under(100, 60)) for part in desk.lines())
 
 
@@ -196,10 +201,10 @@ def test_two_clicks_make_a_circle(desk):
     desk.choose("Mode", "Circle")
     desk.click(170, 0)
     desk.move(150, 0)
-    live = desk.total()
+    live = desk.live_metres()
     desk.click(150, 0)
     desk.move(0, 0)
-    assert desk.total() == live
+    assert desk.metres() == live
     assert covers(desk.fill(), -175, 0)
 
 
@@ -292,3 +297,45 @@ def test_legs_on_the_map_are_drawn_even_if_another_crosses_a_break(desk):
     desk.table.selectRow(2)
     assert desk.lines()
     assert max(abs(np.diff(part[:, 1])).max() for part in desk.lines()) < 1e6
+
+
+def test_one_undo_brings_back_what_a_click_elsewhere_replaced(desk):
+    desk.enter("0, 0", "0, 60")
+    desk.finish()
+    desk.click(-100, 50)
+    desk.press("Undo")
+    assert desk.places().tolist() == [[0, 0], [60, 0]]
+
+
+def test_pick_stays_on_and_tells_of_edges_that_are_meant_as_drawn(desk):
+    show(desk, layer(polygon("0 0, 9 0, 9 9"), polygon("0 60, 100 60, 100 65, 50 65, 0 65")))
+    desk.press("Pick")
+    desk.click(8, 2)
+    first = desk.total()
+    assert "EDGES" not in desk.text()
+    desk.click(20, 62)
+    assert "124,731 km² as geodesics, 2,871,059 km² as drawn" in desk.text()
+    desk.press("Undo")
+    assert desk.total() == first
+
+
+def test_a_dense_feature_has_no_smear_of_handles(desk):
+    lons = np.linspace(-60, 60, 600)
+    show(desk, layer(line(np.column_stack((lons, 0 * lons)))))
+    desk.press("Pick")
+    desk.click(0, 0)
+    image, at = desk.canvas.grab().toImage(), desk.pixel(0, 0)
+    assert {image.pixelColor(at.x() + dx, at.y() + 4).name() for dx in range(40)} == {"#ffffff"}
+
+
+def test_rhumb_legs_are_measured_and_drawn_and_the_other_length_is_shown(desk):
+    desk.enter("60, -80", "60, 80")
+    parallel, geodesic = 1116000.031449 * 8, GEOD.inv(-80, 60, 80, 60)[2]
+    assert f"As rhumb lines {parallel / 1000:,.3f} km" in desk.text()
+    desk.choose("Legs", "Rhumb")
+    assert desk.metres() == pytest.approx(parallel, abs=0.51)
+    assert f"As geodesics {geodesic / 1000:,.3f} km" in desk.text()
+    assert desk.rows()[1][4:] == ["90.0000°"] * 2
+    assert desk.lines()[0][:, 1] == pytest.approx(60)
+    desk.leg("0", "4000")
+    assert "ends at the pole" in desk.text()

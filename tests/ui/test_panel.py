@@ -1,6 +1,6 @@
 import pytest
 import reference
-from desk import CONTROL, Desk
+from desk import CONTROL, NONE, PLAIN, Desk
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -8,8 +8,9 @@ from qgis.core import (
     QgsProject,
     QgsSettings,
 )
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsMapTool
-from qgis.PyQt.QtCore import QLocale, Qt
+from qgis.gui import QgsMapTool, QgsMapToolPan, QgsMapToolZoom
+from qgis.PyQt.QtCore import QLocale, QPoint, QPointF, Qt
+from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLineEdit, QScrollArea
 from toolbox import parts, reference_area, reference_length
@@ -77,8 +78,9 @@ def test_a_vertex_is_added_by_azimuth_and_distance(desk):
     desk.enter("51.32324571678", field="Azimuth")
     assert desk.total() == "5.000 m"
     desk.press("Undo")
-    desk.enter("5555.171968536 km", field="Distance")
+    desk.leg("51.32324571678", "5555.171968536 km")
     assert desk.places().tolist() == [[-73.8, 40.6], [-0.5, 51.5]]
+    desk.widget("Azimuth").setText("0")
     for text, cause in [("far", "plain number"), ("30000 km", "halfway round")]:
         desk.enter(text, field="Distance")
         assert cause in desk.text()
@@ -189,7 +191,7 @@ def test_what_the_map_cannot_show_is_saved_in_a_geographic_crs(desk):
 def test_closing_the_dock_keeps_the_measurement_and_clearing_the_project_does_not(desk):
     desk.enter(*ROUTE)
     desk.dock.close()
-    assert (desk.bands(), desk.canvas.mapTool()) == ([], None)
+    assert (desk.bands(), type(desk.canvas.mapTool())) == ([], QgsMapToolPan)
     desk.action.trigger()
     assert (len(desk.bands()), len(desk.rows())) == (1, 2)
     QgsProject.instance().clear()
@@ -207,8 +209,8 @@ def test_it_fits_320_pixels(desk):
     desk.enter("0, 0", "0, 179.5", "60, 90")
     desk.choose("Mode", "Area")
     desk.choose("Area", "Square feet")
-    for section in desk.dock.findChildren(QgsCollapsibleGroupBoxBasic):
-        section.setCollapsed(False)
+    desk.press("Keep")
+    desk.unfold()
     desk.window.resizeDocks([desk.dock], [320], Qt.Orientation.Horizontal)
     QTest.qWait(20)
     assert desk.dock.width() == 320
@@ -225,7 +227,10 @@ def test_unloading_leaves_nothing_behind(desktop):
             desktop.toolbar.actions() + desktop.menu.actions(),
             [canvas.receivers(s) for s in (canvas.extentsChanged, canvas.destinationCrsChanged)],
             QgsApplication.processingRegistry().providerById("geodesic"),
-            QgsExpression.isFunctionName("geodesic_area"),
+            QgsExpression(
+                "geodesic_azimuth(make_point(0, 0), make_point(1, 0), 'EPSG:4326')"
+            ).evaluate()
+            == 90,
         )
 
     before = state()
@@ -240,3 +245,26 @@ def test_unloading_leaves_nothing_behind(desktop):
         # A slot that was still connected would now raise.
         QgsProject.instance().setEllipsoid("EPSG:7001")
         QgsProject.instance().clear()
+
+
+def test_closing_the_dock_gives_back_the_tool_from_before(desk):
+    zoom = QgsMapToolZoom(desk.canvas, False)
+    desk.canvas.setMapTool(zoom)
+    desk.action.trigger()
+    desk.dock.close()
+    assert desk.canvas.mapTool() is zoom
+
+
+def test_the_ellipsoids_ignore_the_wheel_and_can_be_searched(desk):
+    desk.enter(*ROUTE)
+    box, before = desk.widget("Ellipsoid"), desk.total()
+    notch = QPoint(), QPoint(0, -120), NONE, PLAIN, Qt.ScrollPhase.NoScrollPhase, False
+    QApplication.sendEvent(box, QWheelEvent(QPointF(5, 5), QPointF(5, 5), *notch))
+    assert desk.total() == before
+    assert box.itemText(2).startswith("WGS 84")
+    box.lineEdit().selectAll()
+    QTest.keyClicks(box, "airy 1830")
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Return):
+        QTest.keyClick(box.completer().popup(), key)
+    want = reference.inverse(-73.8, 40.6, -0.5, 51.5, (6377563.396, 1 / 299.3249646)).distance[0]
+    assert desk.metres() == pytest.approx(want, abs=0.51, rel=0)

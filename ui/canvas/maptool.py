@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from qgis.core import QgsApplication, QgsPointLocator, QgsVectorLayer, QgsWkbTypes
-from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapToolIdentify, QgsSnapIndicator
+from qgis.gui import (
+    QgsMapCanvas,
+    QgsMapMouseEvent,
+    QgsMapToolIdentify,
+    QgsMapToolPan,
+    QgsSnapIndicator,
+)
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QEvent, QObject, QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QKeyEvent
 from qgis.PyQt.QtWidgets import QApplication
 
 from ...bridge import wkb
 from ...bridge.crs import CrsError
 from ...bridge.frame import frame_of
+from ...bridge.measures import areas_and_perimeters
+from ...bridge.misreading import warn_of_misreading
 from ...bridge.shapes import Shapes
-from ...core.measure.errors import RejectedError
+from ...core.measure.errors import RejectedError, collecting_cautions
 from ...core.text import tr
 from ..model.measurement import Measurement
 from ..model.sketch import Mode, Place, Sketch
@@ -36,8 +45,8 @@ class _Grab(NamedTuple):
 class MeasureTool(QgsMapToolIdentify):
     """Draws a sketch, edits it once it is finished, or picks one from a layer."""
 
-    refused = pyqtSignal(str)
-    """A click did nothing; gives the reason."""
+    remarked = pyqtSignal(str)
+    """Gives the reason why a click did nothing, or a doubt about what it did."""
     row_clicked = pyqtSignal(int)
     picking_changed = pyqtSignal(bool)
 
@@ -47,23 +56,50 @@ class MeasureTool(QgsMapToolIdentify):
         self._measurement, self._view = measurement, view
         self._snap = QgsSnapIndicator(canvas)
         self._grab: _Grab | None = None
+        self._previous: Any = None
+        self._pan = QgsMapToolPan(canvas)
         self.armed = self._dragging = self.picking = False
         self._crosshair = QgsApplication.getThemeCursor(QgsApplication.Cursor.CrossHair)
         self.setCursor(self._crosshair)
         measurement.changed.connect(self._let_go)
+        canvas.viewport().installEventFilter(self)
 
     def remove(self) -> None:
         """Delete the tool, which the canvas owns, and its snapping indicator."""
+        self.hand_back()
+        sip.delete(self._pan)
         sip.delete(self._snap)
         sip.delete(self)
 
-    def hint(self) -> str:
-        """Say what the user can do next."""
+    def take_over(self) -> None:
+        """Become the map's tool."""
+        if (current := self.canvas().mapTool()) is not self:
+            self._previous = current
+            self.canvas().setMapTool(self)
+        self.action().setChecked(True)
+
+    def hand_back(self) -> None:
+        """Give the map the tool that it had before, or else one to pan with."""
+        if self.canvas().mapTool() is self:
+            previous = self._previous
+            is_usable = previous is not None and not sip.isdeleted(previous)
+            is_usable = is_usable and (previous.action() is None or previous.action().isEnabled())
+            self.canvas().setMapTool(previous if is_usable else self._pan)
+
+    def hint(self, live_total: str = "") -> str:
+        """Say what the user can do next, and what the total would then be."""
         sketch = self._measurement.sketch
+        if live_total:
+            how = (
+                tr("Esc leaves it as it was.")
+                if self._grab
+                else tr("Right-click finishes without it.")
+            )
+            return f"{tr('With the dashed line: {total}').format(total=live_total)}\n{how}"
         if not self.armed:
             return tr("Another map tool is in use. Press Geodesic Measure to go on, or New.")
         if self.picking:
-            return tr("Click a line or polygon on the map.")
+            return tr("Click a line or polygon on the map, and then another. Esc stops picking.")
         if sketch.finished and sketch.mode == Mode.CIRCLE:
             return tr("Drag the centre or the point on the rim. Click elsewhere to start again.")
         if sketch.finished:
@@ -73,12 +109,12 @@ class MeasureTool(QgsMapToolIdentify):
         return tr("Click to add vertices. Right-click finishes, Backspace goes back, Esc clears.")
 
     def activate(self) -> None:
-        """Become the map's tool."""
+        """Note that the map's clicks come here."""
         self.armed = True
         super().activate()
 
     def set_picking(self, picking: bool) -> None:
-        """Make the next click pick a feature, or not."""
+        """Make clicks pick features, or not."""
         if picking != self.picking:
             self.picking = picking
             self._rest()
@@ -90,6 +126,12 @@ class MeasureTool(QgsMapToolIdentify):
         self.set_picking(False)
         self._rest()
         super().deactivate()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Drop what follows the cursor when that leaves the map."""
+        if event.type() == QEvent.Type.Leave and self.armed and not self._grab:
+            self._rest()
+        return False
 
     def canvasPressEvent(self, event: QgsMapMouseEvent) -> None:
         """Take hold of a vertex or a leg of a finished sketch."""
@@ -131,17 +173,20 @@ class MeasureTool(QgsMapToolIdentify):
             self._pick(event)
         elif grab and not dragging:
             self.row_clicked.emit(grab.row)
-        elif not self._place(event):
+        elif not (place := self._place(event)):
             self._rest()
-            self.refused.emit(self._view.problem or tr("That point is off the globe."))
+            self.remarked.emit(self._view.problem or tr("That point is off the globe."))
         elif grab:
             self._apply(grab, event)
+        elif not self._measurement.sketch.finished:
+            self._measurement.add(place)
         else:
-            if self._measurement.sketch.finished:
-                self._measurement.clear()
-            # Clearing may have put the sketch on another datum.
-            if place := self._place(event):
-                self._measurement.add(place)
+            # The new sketch may be on another datum than the old.
+            blank = self._measurement.blank()
+            if (view := self._view.viewport_for(blank)) and (
+                place := view.place_at(event.snapPoint())
+            ):
+                self._measurement.start(blank.inserted(0, place))
 
     def canvasDoubleClickEvent(self, event: QgsMapMouseEvent) -> None:
         """Insert a vertex in a leg, or finish at the vertex that the first click added."""
@@ -221,14 +266,25 @@ class MeasureTool(QgsMapToolIdentify):
         )
         found = self.identify(pixel.x(), pixel.y(), layers, topmost) if layers else []
         if not found:
-            self.refused.emit(tr("There is no line or polygon there."))
+            self.remarked.emit(tr("There is no line or polygon there."))
             return
         layer, feature = found[0].mLayer, found[0].mFeature
+        subject = f"{layer.name()}, {tr('Feature {id}').format(id=feature.id())}"
         try:
-            shapes = Shapes.read(frame_of(layer.crs()), [wkb.encode(feature.geometry())])
+            blobs = [wkb.encode(feature.geometry())]
+            shapes = Shapes.read(frame_of(layer.crs()), blobs, self._measurement.sketch.edges)
         except (CrsError, RejectedError) as error:
-            subject = tr("Feature {id}").format(id=feature.id())
-            self.refused.emit(f"{layer.name()}, {subject}: {error}")
+            self.remarked.emit(f"{subject}: {error}")
             return
-        self.set_picking(False)
-        self._measurement.commit(Sketch.of_feature(shapes))
+        self._measurement.start(Sketch.of_feature(shapes))
+        if doubts := _misreadings(shapes):
+            advice = tr("To measure it as drawn, use the toolbox, and set Edges (EDGES) there.")
+            self.remarked.emit(f"{subject}: {'; '.join(doubts)}. {advice}")
+
+
+def _misreadings(shapes: Shapes) -> list[str]:
+    """Return what the algorithms would warn of, for a feature whose edges may be meant as drawn."""
+    with collecting_cautions() as cautions, suppress(RejectedError):
+        has_area = shapes.paths.is_ring.any()
+        warn_of_misreading(shapes, areas_and_perimeters(shapes).areas if has_area else None)
+    return [caution.detail for caution in cautions]

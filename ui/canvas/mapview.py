@@ -1,4 +1,4 @@
-"""Keeps the map showing the measurement, through changes of view, CRS and project."""
+"""Keeps the map showing the measurements, through changes of view, CRS and project."""
 
 from __future__ import annotations
 
@@ -6,47 +6,62 @@ from contextlib import suppress
 
 from qgis.core import QgsProject
 from qgis.gui import QgsMapCanvas
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtGui import QColor
 
 from ...bridge.crs import CrsError
 from ...bridge.frame import Frame, frame_of
-from ...core.measure.errors import RejectedError
 from ...core.text import tr
 from ..model.formatting import Formatter
+from ..model.grid import Grid
 from ..model.measurement import Measurement
 from ..model.sketch import Mode, Sketch
-from .labels import ScreenLegs
-from .overlay import FEW_VERTICES, Overlay
+from .keptitem import KeptItem
+from .labels import COLOR
+from .overlay import Overlay
+from .picture import extent_of
+from .screen import ScreenLegs
 from .viewport import Viewport
 
 
 class MapView(QObject):
-    """The settled sketch and the legs at the cursor are two overlays, so that moves are cheap."""
+    """The kept ones, the sketch in hand and the legs at the cursor are redrawn separately."""
 
-    def __init__(
-        self, canvas: QgsMapCanvas, measurement: Measurement, formatter: Formatter
-    ) -> None:
+    def __init__(self, canvas: QgsMapCanvas, measurement: Measurement) -> None:
         """Start drawing."""
         super().__init__(measurement)
-        self._canvas, self._measurement, self._formatter = canvas, measurement, formatter
-        self._settled, self._live = Overlay(canvas), Overlay(canvas)
+        self._canvas, self._measurement, self._formatter = canvas, measurement, Formatter()
+        self._kept_item = KeptItem(canvas)
+        self._settled, self._live = Overlay(canvas), Overlay(canvas, live=True)
         self._map_frame: Frame | None = None
-        self._visible, self._selected, self._shows_preview = True, -1, False
+        self._drawn: object = None
+        self._visible, self._selected, self._crs_problem = True, -1, ""
         self.viewport: Viewport | None = None
-        """None while the map cannot show the measurement; ``problem`` says why."""
-        self.problem = ""
-        self.screen = ScreenLegs.empty()
-        """Where the settled sketch is on the screen."""
+        """None while the map cannot show the sketch in hand; ``problem`` says why."""
+        project = QgsProject.instance()
         self._connections = [
             (canvas.destinationCrsChanged, self._follow_crs),
-            (canvas.extentsChanged, self.redraw),
-            (measurement.changed, self.redraw),
+            (project.transformContextChanged, self._follow_crs),
+            (canvas.extentsChanged, self._redraw_all),
+            (measurement.changed, self._redraw),
             (measurement.previewed, self._preview),
-            (QgsProject.instance().cleared, measurement.forget),
+            (project.cleared, measurement.load),
+            (project.readProject, measurement.load),
         ]
         for signal, slot in self._connections:
             signal.connect(slot)
         self._follow_crs()
+
+    @property
+    def problem(self) -> str:
+        """Why the map cannot show the sketch in hand, if it cannot."""
+        return self._crs_problem or self._measurement.problem
+
+    @property
+    def screen(self) -> ScreenLegs:
+        """Where the sketch in hand is on the screen."""
+        return self._settled.screen
 
     def remove(self) -> None:
         """Leave the canvas and the project as they were."""
@@ -54,72 +69,82 @@ class MapView(QObject):
             signal.disconnect(slot)
         self._settled.remove()
         self._live.remove()
+        self._canvas.scene().removeItem(self._kept_item)
+        sip.delete(self._kept_item)
 
     def set_formatter(self, formatter: Formatter) -> None:
         """Label the legs another way."""
-        self._formatter = formatter
-        self.redraw()
+        if formatter != self._formatter:
+            self._formatter = formatter
+            self._redraw()
 
     def set_visible(self, visible: bool) -> None:
-        """Show or hide the measurement."""
+        """Show or hide all measurements."""
         self._visible = visible
-        self.redraw()
+        self._redraw()
 
     def select(self, row: int) -> None:
         """Highlight a row's leg; -1 for none."""
         sketch = self._measurement.sketch
         self._selected = row if row < len(sketch.vertex_of_row) else -1
         if self.viewport and self._visible:
-            with suppress(RejectedError):  # Too many vertices for this view.
-                self._settled.highlight(sketch, self.viewport, self._selected)
+            self._settled.highlight(sketch, self.viewport, self._selected)
 
-    def redraw(self) -> None:
-        """Draw the settled sketch for the view as it is now."""
-        sketch = self._measurement.sketch
+    def zoom_to_sketch(self) -> None:
+        """Fit the map round the sketch in hand."""
+        if self.viewport and (extent := extent_of(self._measurement.sketch, self.viewport.grid)):
+            self._canvas.setExtent(extent.buffered(0.08 * max(extent.width(), extent.height())))
+            self._canvas.refresh()
+
+    def viewport_for(self, sketch: Sketch) -> Viewport | None:
+        """Return the view as it is now for any sketch, if the map can show that."""
+        with suppress(CrsError):
+            if self._map_frame:
+                grid = Grid(self._map_frame, sketch.frame)
+                return (
+                    self.viewport.through(grid) if self.viewport else Viewport(self._canvas, grid)
+                )
+        return None
+
+    def _redraw_all(self) -> None:
+        self._drawn = None
+        self._redraw()
+
+    def _redraw(self) -> None:
+        measurement = self._measurement
         self._live.clear()
         self._settled.clear()
-        self.viewport, self._shows_preview = None, False
-        if self._map_frame:
-            try:
-                self.viewport, self.problem = (
-                    Viewport(self._canvas, self._map_frame, sketch.frame),
-                    "",
-                )
-            except CrsError as error:
-                self.problem = str(error)
-        self._show(self._settled, sketch)
-        self.screen = self._settled.screen
+        grid = measurement.grid if self._map_frame else None
+        self.viewport = Viewport(self._canvas, grid) if grid else None
+        if self.viewport and self._visible:
+            self._settled.show(measurement.sketch, self.viewport, self._formatter, self._color())
         self.select(self._selected)
 
+        others = [kept for i, kept in enumerate(measurement.kept) if i != measurement.selected]
+        others = [kept for kept in others if kept.visible and self._visible]
+        if others != self._drawn:
+            self._drawn = others
+            views = [(kept, view) for kept in others if (view := self.viewport_for(kept.sketch))]
+            self._kept_item.show_kept(views)
+        self._kept_item.label(self._formatter, self._settled.label_item.labels)
+
     def _follow_crs(self) -> None:
+        crs = self._canvas.mapSettings().destinationCrs()
+        self._map_frame, self._crs_problem, self._drawn = None, "", None
         try:
-            self._map_frame = frame_of(self._canvas.mapSettings().destinationCrs())
+            self._map_frame = frame_of(crs)
         except CrsError as error:
-            crs_is_set = self._canvas.mapSettings().destinationCrs().isValid()
-            self._map_frame = None
-            self.problem = (
-                str(error)
-                if crs_is_set
-                else tr(
-                    "The map has no CRS. Add a layer, or set one in Project ▸ Properties ▸ CRS."
-                )
-            )
+            unset = tr("The map has no CRS. Add a layer, or set one in Project ▸ Properties ▸ CRS.")
+            self._crs_problem = str(error) if crs.isValid() else unset
         self._measurement.set_map_frame(self._map_frame)
 
     def _preview(self, sketch: Sketch | None, vertex: int) -> None:
-        if sketch is None:
+        if sketch is None or not (self.viewport and self._visible):
             self._live.clear()
-            if self._shows_preview:
-                self.redraw()
-        elif len(sketch) <= FEW_VERTICES or sketch.mode == Mode.CIRCLE:
-            self._shows_preview = True
-            self._show(self._settled, sketch)
         else:
-            self._show(self._live, sketch.around(vertex))
+            moving = sketch if sketch.mode == Mode.CIRCLE else sketch.around(vertex)
+            self._live.show(moving, self.viewport, self._formatter, self._color())
 
-    def _show(self, overlay: Overlay, sketch: Sketch) -> None:
-        if self.viewport and self._visible:
-            try:
-                overlay.show(sketch, self.viewport, self._formatter)
-            except RejectedError:
-                overlay.clear()  # Too many vertices for this view; the numbers still stand.
+    def _color(self) -> QColor:
+        selected = self._measurement.selected
+        return COLOR if selected is None else QColor(self._measurement.kept[selected].color)

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+from copy import copy
+
 import numpy as np
-from qgis.core import QgsPointXY, QgsProject
+from qgis.core import QgsPointXY
 from qgis.gui import QgsMapCanvas
 
-from ...bridge.datum import Transfer
 from ...bridge.drawing import DrawOptions
-from ...bridge.frame import Frame
 from ...core import solve_inverse
 from ...core.arrays import Floats
-from ...core.elementary import wrap
 from ...core.mapping.deviation import Focus
 from ...core.paths import Paths
+from ..model.grid import Grid
 from ..model.sketch import Place
 
 _PIXELS_ASTRAY = 0.4
@@ -21,19 +21,15 @@ _EVERYWHERE = Focus(0, 0, np.inf)
 
 
 class Viewport:
-    """One view of the map, for sketches in one frame. Raises ``CrsError`` if they do not fit."""
+    """One view of the map, for sketches in one frame."""
 
-    def __init__(self, canvas: QgsMapCanvas, map_frame: Frame, sketch_frame: Frame) -> None:
+    def __init__(self, canvas: QgsMapCanvas, grid: Grid) -> None:
         """Take the canvas as it is now."""
-        self.frame = map_frame.on(sketch_frame.ellipsoid)
-        context = QgsProject.instance().transformContext()
-        self._to_map = Transfer(sketch_frame, map_frame, context)
-        self._from_map = Transfer(map_frame, sketch_frame, context)
-
+        self.grid, self.frame = grid, grid.frame
         settings = canvas.mapSettings()
         self.size = np.array([settings.outputSize().width(), settings.outputSize().height()])
         self.extent = settings.visibleExtent()
-        self._map_units_per_pixel = settings.mapUnitsPerPixel()
+        self._slack = 2 * settings.mapUnitsPerPixel()
         corners = [
             settings.mapToPixel().toMapCoordinates(x, y) for x, y in ((0, 0), (1000, 0), (0, 1000))
         ]
@@ -44,9 +40,15 @@ class Viewport:
         self.options = DrawOptions(self.frame.ellipsoid.a / 40, self.deviation, focus=focus)
         """Follows geodesics to within a pixel where the view is, and loosely elsewhere."""
 
+    def through(self, grid: Grid) -> Viewport:
+        """Return the same view, for sketches in another frame."""
+        other = copy(self)
+        other.grid, other.frame = grid, grid.frame
+        return other
+
     def on_map(self, paths: Paths) -> Paths:
         """Bring paths from the sketch's frame into the map's."""
-        return self._to_map.paths(paths)
+        return self.grid.to_map.paths(paths)
 
     def pixels(self, xs: Floats, ys: Floats) -> Floats:
         """Return pixel coordinates, as two rows, of map coordinates."""
@@ -54,17 +56,7 @@ class Viewport:
 
     def place_at(self, point: QgsPointXY) -> Place | None:
         """Return the place, in the sketch's frame, at a point of the map; None off the globe."""
-        lons, lats = self._on_globe(np.array([point.x()]), np.array([point.y()]))
-        lons, lats = self._from_map(wrap(lons), lats)
-        return None if np.isnan(lons[0]) else (float(lons[0]), float(lats[0]))
-
-    def _on_globe(self, xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
-        # Beyond the edge of some maps, the inverse projection still answers, wrongly.
-        lons, lats = self.frame.unproject(xs, ys)
-        back_xs, back_ys = self.frame.project(lons, lats)
-        slack = max(2 * self._map_units_per_pixel, 1e-7 * np.hypot(xs, ys).max())
-        off = np.where(np.hypot(back_xs - xs, back_ys - ys) <= slack, 0, np.nan)
-        return lons + off, lats + off
+        return self.grid.place_at(point.x(), point.y(), self._slack)
 
     def _size_up(self) -> tuple[float, Focus]:
         """Return the deviation that does not show, and where; from a grid of pixels."""
@@ -72,7 +64,7 @@ class Viewport:
         grid = np.reshape(np.meshgrid(*np.linspace(0, self.size, 7).T), (2, 1, -1))
         pixels = (grid + np.array([[0, 1, 0], [0, 0, 1]])[..., np.newaxis]).reshape(2, -1)
         xs, ys = self._axes @ pixels + self._origin[:, np.newaxis]
-        lons, lats = (values.reshape(3, -1) for values in self._on_globe(xs, ys))
+        lons, lats = (values.reshape(3, -1) for values in self.grid.on_globe(xs, ys, self._slack))
         steps = solve_inverse(lons[0], lats[0], lons[1:], lats[1:], ellipsoid).distance.min(axis=0)
         seen = steps > 0
         if not seen.any():

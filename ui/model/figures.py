@@ -10,7 +10,8 @@ from ...bridge.measures import areas_and_perimeters
 from ...bridge.shapes import Shapes
 from ...core.arrays import Indexes
 from ...core.buffering.circles import circles
-from ...core.geodesic import count_shortest_paths
+from ...core.geodesic import between, count_shortest_paths
+from ...core.measure.course import Edges
 from ...core.measure.errors import reject
 from ...core.measure.interior import far_side_cause, fill_left
 from ...core.paths import Paths, Role
@@ -23,7 +24,8 @@ def shapes(frame: Frame, rows: Paths, sketch: Sketch) -> Shapes:
     """Return the path, area or disc of an ``outline``. Rejects one that the map cannot show."""
     if sketch.mode == Mode.CIRCLE:
         rows = fill_left(frame, rows, doubtful=np.array([True]))
-    figure = Shapes(frame, rows, np.array([wkb.LINE if sketch.mode == Mode.PATH else wkb.POLYGON]))
+    kind = np.array([wkb.LINE if sketch.mode == Mode.PATH else wkb.POLYGON])
+    figure = Shapes(frame, rows, kind, edges=sketch.course.kind)
     if sketch.mode == Mode.AREA and frame.definition is not sketch.frame.definition:
         # Another map may take the other side of the ring for its inside.
         misfit = abs(areas_and_perimeters(figure).areas - sketch.totals.area)
@@ -43,9 +45,12 @@ def outline(frame: Frame, rows: Paths, sketch: Sketch, deviation: float) -> Path
 
 def ambiguous_rows(sketch: Sketch) -> tuple[Indexes, Indexes]:
     """Return the rows whose leg has two shortest paths, and those with infinitely many."""
-    if not (sketch.leg_lengths > 0.999 * sketch.frame.ellipsoid.shortest_range).any():
+    longest = sketch.leg_lengths.max(initial=0) if sketch.course.kind == Edges.GEODESIC else 0
+    if longest <= 0.999 * sketch.frame.ellipsoid.shortest_range:
         return np.empty(0, dtype=int), np.empty(0, dtype=int)
-    counts = count_shortest_paths(sketch.legs)
+    ends = sketch.paths.points
+    starts = ends[:, np.arange(len(sketch.has_leg)) - sketch.has_leg]
+    counts = count_shortest_paths(between(sketch.frame.ellipsoid, starts, ends))
     return np.flatnonzero(counts == 2), np.flatnonzero((counts == 0) & (sketch.leg_lengths > 0))
 
 

@@ -1,63 +1,58 @@
-"""Numbers as the user wants to read them, and the settings that say how."""
+"""Numbers as the user wants to read and to type them."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
 
-from qgis.core import QgsSettings
 from qgis.PyQt.QtCore import QLocale
 
+from ...bridge.crs import Definition
 from ...core.elementary import compass, wrap
 from ...core.text import tr
-from ...core.text.parsing import Axis, parse_number
-from ...core.text.units import Unit, area_units, distance_units
+from ...core.text.parsing import Axis
+from ...core.text.survey import GON, parse_azimuth, parse_length
+from ...core.text.units import FOOT, SURVEY_FOOT, Unit, area_units, distance_units
+from .settings import chosen_units, stored
+from .sketch import Mode, Sketch
 
-_GROUP = "geodesic_tools/measure/"
-
-
-def choices() -> dict[str, tuple[str, list[str]]]:
-    """Return the label and the options of each setting. The stored value is an option's index."""
-    return {
-        "distance_unit": (
-            tr("Distance"),
-            [tr("Automatic (m, km)"), *(u.name for u in distance_units())],
-        ),
-        "area_unit": (tr("Area"), [tr("Automatic (m², km²)"), *(u.name for u in area_units())]),
-        "signed_azimuths": (tr("Azimuths"), [tr("0° to 360°"), tr("−180° to 180°")]),
-        "dms": (tr("Angles"), [tr("Decimal degrees"), tr("Degrees, minutes, seconds")]),
-    }
+_SIGNED, _QUADRANTS = 1, 2
+_DMS, _GONS = 1, 2
 
 
 @dataclass(frozen=True)
 class Formatter:
-    """Turns metres and degrees into text in the user's locale. NaN is no text."""
+    """Turns metres and degrees into text in the user's locale, and back. NaN is no text."""
 
-    distance_unit: int = 0
-    area_unit: int = 0
-    signed_azimuths: int = 0
-    dms: int = 0
+    distance_unit: Unit | None = None
+    area_unit: Unit | None = None
+    decimals: int | None = None
+    azimuths: int = 0
+    angles: int = 0
+    grid: bool = False
+    """Whether coordinates are the map's X and Y."""
+    foot: float = FOOT
+    """What 1' means."""
     for_export: bool = False
     """More decimals and no digit grouping, as a spreadsheet wants."""
 
     @classmethod
-    def load(cls) -> Formatter:
-        """Read the settings; one that makes no sense has its default."""
-        stored = {name: str(QgsSettings().value(_GROUP + name)) for name in choices()}
-        valid = {n: int(v) for n, v in stored.items() if v in map(str, range(len(choices()[n][1])))}
-        return cls(**valid, for_export=False)
+    def load(cls, crs: Definition | None) -> Formatter:
+        """Follow the settings and the project, for a map in a CRS."""
+        length, area = chosen_units(crs)
+        sizes = [length.size if length else 0, crs.metres_per_unit if crs else 0]
+        feet = (foot for size in sizes for foot in (FOOT, SURVEY_FOOT) if math.isclose(size, foot))
+        decimals = stored("decimals") - 1 if stored("decimals") else None
+        notation = stored("signed_azimuths"), stored("dms"), bool(stored("grid"))
+        return cls(length, area, decimals, *notation, next(feet, FOOT))
 
-    @classmethod
-    def store(cls, name: str, index: int) -> Formatter:
-        """Store one setting, and return the formatter that follows it."""
-        QgsSettings().setValue(_GROUP + name, index)
-        return cls.load()
-
-    def number(self, value: float, decimals: int) -> str:
-        """Format a plain number."""
+    def number(self, value: float, decimals: int | None = None) -> str:
+        """Format a plain number, by default with the decimals of a length."""
         if math.isnan(value):
             return ""
         locale = QLocale()
+        if decimals is None:
+            decimals = 3 if self.decimals is None or self.for_export else self.decimals
         if self.for_export:
             locale.setNumberOptions(QLocale.NumberOption.OmitGroupSeparator)
             decimals += 3
@@ -66,9 +61,11 @@ class Formatter:
 
     def length_unit(self, metres: float) -> Unit:
         """Return the unit to show a length in."""
-        return distance_units()[
-            self.distance_unit - 1 if self.distance_unit else int(abs(metres) >= 1000)
-        ]
+        return self.distance_unit or distance_units()[1 if abs(metres) >= 1000 else 0]
+
+    def table_unit(self, sketch: Sketch) -> Unit:
+        """Return the unit that a sketch's legs are listed, and typed, in."""
+        return self.length_unit(sketch.leg_lengths.sum())
 
     def length(self, metres: float) -> str:
         """Format a length with its unit."""
@@ -76,38 +73,56 @@ class Formatter:
 
     def area(self, square_metres: float) -> str:
         """Format an area with its unit."""
-        index = self.area_unit - 1 if self.area_unit else (2 if abs(square_metres) >= 1e6 else 0)
-        return self._quantity(square_metres, area_units()[index])
+        unit = self.area_unit or area_units()[2 if abs(square_metres) >= 1e6 else 0]
+        return self._quantity(square_metres, unit)
+
+    def total(self, sketch: Sketch) -> str:
+        """Format the main total: the length of a path, or else the area."""
+        if sketch.mode == Mode.PATH:
+            return self.length(sketch.totals.length)
+        return self.area(sketch.totals.area) or tr("No area")
 
     def azimuth(self, degrees: float) -> str:
-        """Format an azimuth in the chosen range."""
+        """Format a direction in the chosen way."""
         if math.isnan(degrees):
             return ""
         # Rounding comes first, so that 359.99999 does not show as 360.
-        scale = 36000 if self.dms else 10 ** (7 if self.for_export else 4)
+        scale = 10 ** (7 if self.for_export else 4) / (GON if self.angles == _GONS else 1)
+        scale = 36000 if self.angles == _DMS else scale
         degrees = round(float(degrees) * scale) / scale
-        return self.angle(wrap(degrees) if self.signed_azimuths else compass(degrees))
+        if self.azimuths != _QUADRANTS:
+            return self.angle(
+                wrap(degrees) if self.azimuths == _SIGNED else compass(round(degrees, 12))
+            )
+        east, off_north = wrap(degrees) >= 0 or wrap(degrees) == -180, abs(wrap(degrees))
+        angle = self.angle(min(off_north, 180 - off_north))
+        return f"{'N' if off_north <= 90 else 'S'} {angle} {'E' if east else 'W'}"
 
     def angle(self, degrees: float) -> str:
         """Format an angle that has no hemisphere."""
-        if self.dms:
+        if self.angles == _DMS:
             return ("-" if degrees < 0 else "") + self._sexagesimal(degrees, 1)
-        return self.number(degrees, 4) + ("" if self.for_export else "°")
+        size, symbol = (GON, " gon") if self.angles == _GONS else (1, "°")
+        return self.number(degrees / size, 4) + ("" if self.for_export else symbol)
+
+    @property
+    def angle_symbol(self) -> str:
+        """What a bare number stands for, in an azimuth that is typed."""
+        return "gon" if self.angles == _GONS else "°"
 
     def coordinate(self, degrees: float, axis: Axis) -> str:
         """Format a longitude or latitude so that it can be read back."""
-        if self.dms:
+        if self.angles == _DMS:
             return self._sexagesimal(degrees, 3) + axis.value[bool(degrees < 0)].upper()
         return self.number(degrees, 6)
 
-    def parse_length(self, text: str) -> float:
-        """Read a length in the chosen unit, or in one whose symbol follows it."""
-        text, unit = text.strip(), self.length_unit(0)
-        for candidate in sorted(distance_units(), key=lambda u: -len(u.symbol)):
-            if text.lower().endswith(candidate.symbol.lower()):
-                text, unit = text[: -len(candidate.symbol)], candidate
-                break
-        return parse_number(text, decimal_comma=QLocale().decimalPoint() == ",") * unit.size
+    def parse_azimuth(self, text: str) -> float:
+        """Read a direction in any notation."""
+        return parse_azimuth(text, gons=self.angles == _GONS)
+
+    def parse_length(self, text: str, unit: Unit) -> float:
+        """Read a length in a unit, or in one that follows the number."""
+        return parse_length(text, unit, foot=self.foot, decimal_comma=has_decimal_comma())
 
     def _quantity(self, value: float, unit: Unit) -> str:
         if math.isnan(value):
@@ -115,7 +130,7 @@ class Formatter:
         value /= unit.size
         # At least four significant digits, however large the unit.
         decimals = min(9, max(3, 3 - math.floor(math.log10(abs(value))))) if value else 3
-        return f"{self.number(value, decimals)} {unit.symbol}"
+        return f"{self.number(value, decimals if self.decimals is None else None)} {unit.symbol}"
 
     def _sexagesimal(self, degrees: float, decimals: int) -> str:
         ticks = round(abs(float(degrees)) * 3600 * 10**decimals)
@@ -124,3 +139,8 @@ class Formatter:
         # Primes, since a spreadsheet takes a plain " for the start of quoted text.
         whole = f"{seconds // 3600}°{seconds // 60 % 60:02}′{seconds % 60:02}"
         return f"{whole}{point}{fraction:0{decimals}}″"
+
+
+def has_decimal_comma() -> bool:
+    """Tell whether the user's locale writes 1,5 for one and a half."""
+    return QLocale().decimalPoint() == ","

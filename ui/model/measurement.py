@@ -1,55 +1,68 @@
-"""The measurement in hand, with its history. It needs no widget."""
+"""The measurement in hand and the kept ones, with one history for all. It needs no widget."""
 
 from __future__ import annotations
 
 from collections import deque
 from dataclasses import replace
+from typing import Any, NamedTuple
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsEllipsoidUtils
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...bridge.crs import CrsError
 from ...bridge.frame import Frame, frame_of
-from ...core import Ellipsoid, solve_direct
-from ...core.text import tr
+from . import kept as storage
+from .ellipsoids import NamedEllipsoid
+from .grid import Grid
+from .kept import Kept, Unreadable
 from .sketch import Mode, Place, Sketch
 
 _UNDO_STEPS = 200
 
 
-def named_ellipsoid(acronym: str) -> tuple[str, Ellipsoid] | None:
-    """Return the name and shape of one of QGIS's ellipsoids, if it is one that we can use."""
-    parameters = QgsEllipsoidUtils.ellipsoidParameters(acronym) if acronym != "NONE" else None
-    if not (parameters and parameters.valid):
-        return None
-    try:
-        shape = Ellipsoid(parameters.semiMajor, 1 - parameters.semiMinor / parameters.semiMajor)
-    except (ValueError, ZeroDivisionError):
-        return None
-    names = (d.description for d in QgsEllipsoidUtils.definitions() if d.acronym == acronym)
-    return next(names, tr("Custom")).removesuffix(f" ({acronym})"), shape
+class _State(NamedTuple):
+    sketch: Sketch
+    kept: tuple[Kept, ...] = ()
+    selected: int | None = None
+    """The kept measurement that the sketch is, if it is one."""
 
 
 class Measurement(QObject):
     """A sketch stays on the datum of the map where it began, whatever the map becomes."""
 
     changed = pyqtSignal()
-    """The sketch is another."""
+    """The sketch, or the list of kept ones, is another."""
     previewed = pyqtSignal(object, int)
     """The cursor proposes a sketch, by placing a vertex of it; or None, -1."""
 
     def __init__(self, parent: QObject | None = None) -> None:
-        """Start empty."""
+        """Start with what the project holds."""
         super().__init__(parent)
         self._map_frame = frame_of(QgsCoordinateReferenceSystem("EPSG:4326"))
-        self._chosen: tuple[str, Ellipsoid] | None = None
-        self._past: deque[Sketch] = deque(maxlen=_UNDO_STEPS)
-        self._future: list[Sketch] = []
-        self.sketch = Sketch(self._map_frame)
+        self._chosen: NamedEllipsoid | None = None
+        self._past: deque[_State] = deque(maxlen=_UNDO_STEPS)
+        self._future: list[_State] = []
+        self._state = _State(Sketch(self._map_frame))
+        self.grid: Grid | None = None
+        """None if the map is of another body than the sketch; ``problem`` then says so."""
+        self.problem = ""
+        self.unreadable: list[Unreadable] = []
+        self.load()
 
     @property
-    def ellipsoid_name(self) -> str:
-        """The name of the ellipsoid that is measured on."""
-        return self._chosen[0] if self._chosen else self.sketch.frame.definition.ellipsoid_name
+    def sketch(self) -> Sketch:
+        """The measurement in hand."""
+        return self._state.sketch
+
+    @property
+    def kept(self) -> tuple[Kept, ...]:
+        """The measurements that are stored in the project."""
+        return self._state.kept
+
+    @property
+    def selected(self) -> int | None:
+        """Which of the kept measurements is in hand. Edits then change that one."""
+        return self._state.selected
 
     @property
     def can_undo(self) -> bool:
@@ -61,43 +74,66 @@ class Measurement(QObject):
         """Whether there is an edit to redo."""
         return bool(self._future)
 
+    def load(self) -> None:
+        """Drop everything, history too, and read the project's measurements."""
+        kept, self.unreadable = storage.read(QgsProject.instance())
+        self._past.clear()
+        self._future.clear()
+        self._state = _State(self.blank(), tuple(kept))
+        self._show(self._state)
+
     def set_map_frame(self, frame: Frame | None) -> None:
         """Say what the map is, if it has a frame. Vertices stay as they are."""
         self._map_frame = frame or self._map_frame
-        self._show(self.sketch)
+        self._show(self._state)
 
-    def set_ellipsoid(self, chosen: tuple[str, Ellipsoid] | None) -> None:
-        """Measure on a named ellipsoid, or on that of the sketch's CRS."""
+    def set_ellipsoid(self, chosen: NamedEllipsoid | None) -> None:
+        """Measure what is not yet kept on a named ellipsoid, or on that of its CRS."""
         self._chosen = chosen
-        self._show(self.sketch)
+        self._show(self._state)
 
-    def set_mode(self, mode: Mode) -> None:
-        """Read the same vertices another way."""
-        count = len(self.sketch)
-        finished = count > 1 if mode == Mode.CIRCLE else self.sketch.finished
-        (self.commit if count else self._show)(replace(self.sketch, mode=mode, finished=finished))
+    def restyle(self, **changes: Any) -> None:
+        """Read the same vertices with another ``mode``, or other ``edges``."""
+        sketch = replace(self.sketch, **changes)
+        if sketch.mode == Mode.CIRCLE:
+            sketch = replace(sketch, finished=len(sketch) > 1)
+        if len(sketch):
+            self.commit(sketch)
+        else:
+            self._show(self._state._replace(sketch=sketch))
+
+    def blank(self) -> Sketch:
+        """Return an empty sketch on the map as it is now, of the kind that is in hand."""
+        return Sketch(self._map_frame, self.sketch.mode, edges=self.sketch.edges)
 
     def commit(self, sketch: Sketch) -> None:
-        """Make an edit that can be undone."""
-        self._past.append(self.sketch)
-        self._future.clear()
-        self._show(sketch)
+        """Edit the measurement in hand. A kept one that loses its last vertex is deleted."""
+        if self.selected is None:
+            self._record(self._state._replace(sketch=sketch))
+        elif len(sketch):
+            self.change(self.selected, sketch=sketch)
+        else:
+            self.remove()
 
-    def add(self, *places: Place) -> None:
+    def start(self, sketch: Sketch) -> None:
+        """Take another measurement in hand. A kept one stays; undo brings back any other."""
+        self._record(_State(sketch, self.kept))
+
+    def clear(self) -> None:
+        """Start a new measurement."""
+        if len(self.sketch):
+            self.start(self.blank())
+
+    def add(self, *places: Place, names: tuple[str, ...] = ()) -> None:
         """Add vertices at the end. A circle is finished by its second, which a later one moves."""
         sketch = self.sketch
         if sketch.mode == Mode.CIRCLE and len(sketch) > 1:
             self.commit(sketch.moved(1, places[-1]))
             return
-        sketch = sketch.inserted(len(sketch), *places)
-        complete = sketch.mode == Mode.CIRCLE and len(sketch) > 1
-        self.commit(replace(sketch, finished=sketch.finished or complete))
-
-    def add_leg(self, azimuth: float, distance: float) -> None:
-        """Add a vertex by azimuth and distance from the last one, or from a circle's centre."""
-        start = self.sketch.place(0 if self.sketch.mode == Mode.CIRCLE else -1)
-        end = solve_direct(*start, azimuth, distance, self.sketch.frame.ellipsoid)
-        self.add((end.lon2, end.lat2))
+        longer = sketch.inserted(len(sketch), *places)
+        longer = longer.renamed(len(sketch), *names) if any(names) else longer
+        complete = sketch.mode == Mode.CIRCLE and len(longer) > 1
+        self.commit(replace(longer, finished=sketch.finished or complete))
 
     def delete(self, vertex: int = -1) -> None:
         """Delete a vertex, by default the last, if there is any."""
@@ -106,33 +142,63 @@ class Measurement(QObject):
 
     def finish(self) -> None:
         """Stop adding vertices."""
-        self._show(replace(self.sketch, finished=len(self.sketch) > 0))
+        self._show(self._state._replace(sketch=replace(self.sketch, finished=len(self.sketch) > 0)))
 
-    def clear(self) -> None:
-        """Start a new measurement; undo brings the old one back."""
-        if len(self.sketch):
-            self.commit(Sketch(self._map_frame, self.sketch.mode))
+    def keep(self) -> None:
+        """Store the measurement in hand in the project. It stays in hand."""
+        sketch = replace(self.sketch, finished=True)
+        new = Kept.new(sketch, [(kept.name, kept.color) for kept in self.kept])
+        self._record(_State(sketch, (*self.kept, new), len(self.kept)))
 
-    def forget(self) -> None:
-        """Drop the measurement and its history."""
-        self._past.clear()
-        self._future.clear()
-        self._show(Sketch(self._map_frame, self.sketch.mode))
+    def select(self, index: int) -> None:
+        """Take a kept measurement in hand."""
+        if index != self.selected:
+            self._record(_State(self.kept[index].sketch, self.kept, index))
+
+    def change(self, index: int, **changes: Any) -> None:
+        """Give a kept measurement another name, colour, visibility or sketch."""
+        new = replace(self.kept[index], **changes)
+        kept = (*self.kept[:index], new, *self.kept[index + 1 :])
+        if index != self.selected:
+            self._record(self._state._replace(kept=kept))
+        elif changes.get("visible", True):
+            self._record(_State(new.sketch, kept, index))
+        else:
+            self._record(_State(self.blank(), kept))
+
+    def remove(self) -> None:
+        """Delete the kept measurement that is in hand."""
+        others = tuple(kept for index, kept in enumerate(self.kept) if index != self.selected)
+        self._record(_State(self.blank(), others))
 
     def undo(self) -> None:
         """Go back one edit."""
         if self._past:
-            self._future.append(self.sketch)
+            self._future.append(self._state)
             self._show(self._past.pop())
 
     def redo(self) -> None:
         """Go forward one edit."""
         if self._future:
-            self._past.append(self.sketch)
+            self._past.append(self._state)
             self._show(self._future.pop())
 
-    def _show(self, sketch: Sketch) -> None:
-        frame = sketch.frame if len(sketch) else self._map_frame
-        shape = self._chosen[1] if self._chosen else frame.definition.ellipsoid
-        self.sketch = replace(sketch, frame=frame.on(shape))
+    def _record(self, state: _State) -> None:
+        self._past.append(self._state)
+        self._future.clear()
+        self._show(state)
+
+    def _show(self, state: _State) -> None:
+        if state.kept != self.kept:
+            storage.write(QgsProject.instance(), [*state.kept, *self.unreadable])
+        if state.selected is None:
+            frame = state.sketch.frame if len(state.sketch) else self._map_frame
+            name, shape = self._chosen or NamedEllipsoid.of_frame(frame)
+            sketch = replace(state.sketch, frame=frame.on(shape), ellipsoid_name=name)
+            state = state._replace(sketch=sketch)
+        self._state = state
+        try:
+            self.grid, self.problem = Grid(self._map_frame, self.sketch.frame), ""
+        except CrsError as error:
+            self.grid, self.problem = None, str(error)
         self.changed.emit()

@@ -19,10 +19,10 @@ from ...core import Geodesic, shortest_paths
 from ...core.arrays import Floats, Indexes, Mask
 from ...core.blocks import enumerate_groups
 from ...core.buffering.circles import measure_circle
-from ...core.edges import edge_lengths
 from ...core.elementary import wrap
-from ...core.geodesic import between
+from ...core.measure.course import Course, Edges, Stops, course_of
 from ...core.measure.errors import RejectedError
+from ...core.measure.legs import Legs, measure_legs
 from ...core.paths import SOURCE, Paths, Role
 
 Place = tuple[float, float]
@@ -63,6 +63,11 @@ class Sketch:
     holes: tuple[int, ...] = ()
     """The parts that are holes."""
     finished: bool = False
+    names: tuple[str, ...] = ()
+    """Of the vertices; those left off at the end have none."""
+    edges: Edges = Edges.GEODESIC
+    """The kind of leg. A circle's radius is a geodesic all the same."""
+    ellipsoid_name: str = ""
 
     @classmethod
     def of_feature(cls, shapes: Shapes) -> Sketch:
@@ -72,9 +77,8 @@ class Sketch:
         if mode == Mode.AREA:
             paths = paths.keep(paths.is_edge | paths.spread(paths.sizes == 1))
         holes = tuple(np.flatnonzero(paths.roles == Role.HOLE).tolist())
-        return cls(
-            shapes.frame, mode, paths.points, enumerate_groups(paths.sizes).group, holes, True
-        )
+        parts = enumerate_groups(paths.sizes).group
+        return cls(shapes.frame, mode, paths.points, parts, holes, True, edges=shapes.edges)
 
     def __len__(self) -> int:
         """Count the vertices."""
@@ -83,6 +87,15 @@ class Sketch:
     def place(self, vertex: int) -> Place:
         """Return where a vertex is."""
         return float(self.places[0, vertex]), float(self.places[1, vertex])
+
+    def name(self, vertex: int) -> str:
+        """Return a vertex's name, which may be empty."""
+        return self.names[vertex] if vertex < len(self.names) else ""
+
+    def renamed(self, first: int, *names: str) -> Sketch:
+        """Name vertices from an index on."""
+        before = [self.name(vertex) for vertex in range(first)]
+        return replace(self, names=(*before, *names, *self.names[first + len(names) :]))
 
     def typed(self, lon: float, lat: float) -> Place:
         """Return the place of a longitude that counts from the prime meridian."""
@@ -95,18 +108,18 @@ class Sketch:
 
     def halved(self, row: int) -> Sketch:
         """Add a vertex in the middle of the leg that reaches a row."""
-        leg = self.shortest_paths(row)[0]
-        middle = leg.at(leg.distance / 2)
-        return self.inserted(int(self.vertex_of_row[row - 1]) + 1, (middle.lon2, middle.lat2))
+        (lon,), (lat,) = self.course.places(Stops.each(np.array([row - 1]), 0.5))
+        return self.inserted(int(self.vertex_of_row[row - 1]) + 1, (wrap(lon), lat))
 
     def inserted(self, vertex: int, *places: Place) -> Sketch:
         """Add vertices before an index, in the part of the vertex before them."""
         part = self.parts[max(vertex - 1, 0)] if len(self) else 0
-        slots = [vertex] * len(places)
+        slots, later = [vertex] * len(places), self.names[vertex:]
         return replace(
             self,
             places=np.insert(self.places, slots, np.transpose(places), axis=1),
             parts=np.insert(self.parts, slots, part),
+            names=(*self.names[:vertex], *[""] * len(places), *later) if later else self.names,
         )
 
     def moved(self, vertex: int, place: Place) -> Sketch:
@@ -119,7 +132,8 @@ class Sketch:
         """Delete a vertex. With none left, or a circle's rim gone, drawing goes on."""
         places, parts = np.delete(self.places, vertex, axis=1), np.delete(self.parts, vertex)
         finished = self.finished and len(parts) > (1 if self.mode == Mode.CIRCLE else 0)
-        return replace(self, places=places, parts=parts, finished=finished)
+        names = tuple(name for i, name in enumerate(self.names) if i != vertex % len(self))
+        return replace(self, places=places, parts=parts, finished=finished, names=names)
 
     def around(self, vertex: int) -> Sketch:
         """Return the path of just the legs that meet at a vertex."""
@@ -127,7 +141,8 @@ class Sketch:
         before = [row - 1 for row in rows[-1:] if self.has_leg[row]]
         after = [row + 1 for row in rows[:1] if self.paths.is_edge[row]]
         places = self.paths.points[:, [*before, *rows[:1], *after]]
-        return Sketch(self.frame, Mode.PATH, places, np.zeros(places.shape[1], dtype=int))
+        parts = np.zeros(places.shape[1], dtype=int)
+        return Sketch(self.frame, Mode.PATH, places, parts, edges=self.course.kind)
 
     @cached_property
     def paths(self) -> Paths:
@@ -145,6 +160,17 @@ class Sketch:
         return replace(paths, roles=roles)
 
     @cached_property
+    def course(self) -> Course:
+        """The ``paths`` with their kind of leg."""
+        edges = Edges.GEODESIC if self.mode == Mode.CIRCLE else self.edges
+        return course_of(edges, self.frame.ellipsoid, self.paths)
+
+    @property
+    def is_measurable(self) -> bool:
+        """Whether there is enough of it to have a length, or an area."""
+        return (self.totals.length if self.mode == Mode.PATH else self.totals.area) > 0
+
+    @cached_property
     def vertex_of_row(self) -> Indexes:
         """The vertex that each row shows."""
         return self.paths.table[SOURCE].astype(int)
@@ -157,21 +183,21 @@ class Sketch:
     @cached_property
     def leg_lengths(self) -> Floats:
         """The length of the leg that reaches each row, or 0."""
-        return np.roll(edge_lengths(self.frame.ellipsoid, self.paths), 1)
+        return np.roll(self.course.lengths(), 1)
 
     @cached_property
-    def legs(self) -> Geodesic:
-        """The leg that reaches each row; of no length where there is none."""
-        rows = np.arange(len(self.has_leg))
-        ends = self.paths.points
-        return between(self.frame.ellipsoid, ends[:, rows - self.has_leg], ends)
+    def legs(self) -> Legs:
+        """The figures of the leg that reaches each row; NaN where there is none."""
+        legs = measure_legs(self.course)
+        reaching = Legs._make(np.where(self.has_leg, np.roll(v, 1), np.nan) for v in legs)
+        return reaching._replace(totals=legs.totals - legs.lengths)
 
     @cached_property
     def totals(self) -> Totals:
         """What the whole sketch measures."""
         if self.paths.is_ring.any():
             with suppress(RejectedError):  # A hole was dragged out beyond its shell.
-                polygon = Shapes(self.frame, self.paths, np.array([wkb.POLYGON]))
+                polygon = Shapes(self.frame, self.paths, np.array([wkb.POLYGON]), edges=self.edges)
                 (area,), (perimeter,) = areas_and_perimeters(polygon)
                 return Totals(float(perimeter), float(area))
         length = float(self.leg_lengths.sum())

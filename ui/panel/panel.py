@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsProject
 from qgis.gui import QgsMapCanvas, QgsScrollArea
 from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import (
     QAction,
     QApplication,
+    QFileDialog,
     QFrame,
     QHBoxLayout,
-    QTableView,
+    QMenu,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -22,39 +24,46 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.measure.errors import RejectedError
 from ...core.text import tr
+from ...core.text.units import Unit
 from ..canvas.maptool import MeasureTool
 from ..canvas.mapview import MapView
-from ..model.formatting import Formatter, choices
+from ..model import export
+from ..model.formatting import Formatter
+from ..model.kept import Kept
 from ..model.measurement import Measurement
+from ..model.settings import settings
 from ..model.sketch import Mode, Sketch
+from .details import LegDetails
 from .entry import EntryForm
-from .export import to_layer
+from .keptlist import KeptList
 from .keys import KeyClaim
-from .readouts import LegDetails, Summary, headline
-from .table import LegTable
-from .widgets import Notice, Section, TextLabel, combo_box, row_of
+from .readouts import Summary
+from .table import LegView
+from .widgets import Chooser, Notice, Section, TextLabel, action, button, row_of, setting_chooser
 
 _Key = QKeySequence.StandardKey
 
 
 class Panel(QgsScrollArea):
-    """Buttons, totals, the table, the entry form and the settings, top to bottom."""
+    """Buttons, totals, the table, the entry form, and what is folded away, top to bottom."""
 
-    def __init__(self, canvas: QgsMapCanvas, action: QAction) -> None:
+    def __init__(self, canvas: QgsMapCanvas, armed: QAction) -> None:
         """Take the canvas to measure on, and the action that shows when the tool is armed."""
         super().__init__()
-        self._canvas, self._formatter = canvas, Formatter.load()
+        self._canvas, self._formatter = canvas, Formatter()
+        self._held_unit: Unit | None = None
         self.measurement = Measurement(self)
-        self._view = MapView(canvas, self.measurement, self._formatter)
+        self._view = MapView(canvas, self.measurement)
         self._tool = MeasureTool(canvas, self.measurement, self._view)
-        self._tool.setAction(action)
+        self._tool.setAction(armed)
 
-        self._summary = Summary(self.measurement)
+        self._summary, self._table = Summary(self.measurement), LegView(self.measurement)
         self._hint, self._problem = TextLabel(), Notice("240, 180, 0")
-        self._model = LegTable(self.measurement, self._formatter, self)
-        self._table = self._build_table()
-        self._entry = EntryForm(self.measurement, self._formatter)
-        self._details = LegDetails()
+        self._hint.setAccessibleName(tr("Hint"))
+        # Two lines, so that the table stands still as the text changes.
+        self._hint.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self._entry, self._details = EntryForm(self.measurement, self._refresh), LegDetails()
+        self._kept = KeptList(self.measurement, self._view.zoom_to_sketch)
 
         self.setWidget(QWidget())
         self.setWidgetResizable(True)
@@ -63,21 +72,31 @@ class Panel(QgsScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         layout = QVBoxLayout(self.widget())
         layout.setContentsMargins(6, 4, 6, 4)
+        layout.setSpacing(4)
         layout.addLayout(self._build_buttons())
-        for widget in (self._summary, self._hint, self._problem, self._table, self._entry):
+        upper = self._summary, self._hint, self._problem, self._table, self._entry
+        for widget in (*upper, self._kept, self._details, self._build_settings()):
             layout.addWidget(widget, stretch=int(widget is self._table))
-        layout.addWidget(self._details)
-        layout.addWidget(self._build_settings())
 
         self.measurement.changed.connect(self._refresh)
         self.measurement.previewed.connect(self._preview)
-        self._model.refused.connect(self._entry.error.say)
-        self._tool.refused.connect(self._problem.say)
+        self._table.model().refused.connect(self._entry.error.say)
+        self._table.selectionModel().selectionChanged.connect(self._show_selection)
+        self._entry.unit_relied_on.connect(self._hold_unit)
+        self._tool.remarked.connect(self._problem.say)
         self._tool.row_clicked.connect(self._table.selectRow)
         for signal in (self._tool.picking_changed, self._tool.activated, self._tool.deactivated):
             signal.connect(self._show_state)
-        QgsProject.instance().ellipsoidChanged.connect(self._summary.follow_ellipsoid)
-        self._summary.follow_ellipsoid()
+        project = QgsProject.instance()
+        # Older versions of QGIS tell of a change of units only by the project becoming dirty.
+        units = [
+            getattr(project, f"{n}UnitsChanged", project.dirtySet) for n in ("distance", "area")
+        ]
+        self._connections = [(signal, self._follow_units) for signal in units]
+        self._connections.append((project.ellipsoidChanged, self._summary.ellipsoid.follow_project))
+        for signal, slot in self._connections:
+            signal.connect(slot)
+        self._summary.ellipsoid.follow_project()
 
     def sizeHint(self) -> QSize:
         """Ask for the width of the whole table, and the height of a few rows."""
@@ -87,150 +106,112 @@ class Panel(QgsScrollArea):
     def arm(self) -> None:
         """Make the measuring tool the map's tool."""
         self._view.set_visible(True)
-        if self._canvas.mapTool() is not self._tool:
-            self._canvas.setMapTool(self._tool)
-        self._tool.action().setChecked(True)
+        self._tool.take_over()
         self._canvas.setFocus()
         self._show_state()
 
     def set_open(self, is_open: bool) -> None:
-        """Take the measurement off the map while the dock is closed, and keep it."""
+        """Take the measurements off the map while the dock is closed, and keep them."""
         self._view.set_visible(is_open)
         if not is_open:
-            self._canvas.unsetMapTool(self._tool)
+            self._tool.hand_back()
 
     def remove(self) -> None:
         """Leave the canvas and the project as they were."""
-        QgsProject.instance().ellipsoidChanged.disconnect(self._summary.follow_ellipsoid)
-        self._canvas.unsetMapTool(self._tool)
-        self._view.remove()
+        for signal, slot in self._connections:
+            signal.disconnect(slot)
         self._tool.remove()
-
-    def _action(
-        self, icon: str, text: str, slot: Callable[[], None], key: QKeySequence.StandardKey = None
-    ) -> QAction:
-        action = QAction(QgsApplication.getThemeIcon(f"/{icon}.svg"), text, self)
-        action.triggered.connect(lambda: slot())
-        if key is not None:
-            action.setShortcuts(key)
-            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        return action
+        self._view.remove()
 
     def _build_buttons(self) -> QHBoxLayout:
         measurement = self.measurement
-        self._mode = combo_box(tr("Mode"), [tr("Path"), tr("Area"), tr("Circle")])
-        self._mode.currentIndexChanged.connect(self._set_mode)
-        new = self._action("mActionFileNew", tr("New"), self._new)
-        self._pick = self._action(
-            "mActionIdentify", tr("Pick a line or polygon from a layer"), self._toggle_picking
-        )
+        self._mode = Chooser(tr("Mode"), [tr("Path"), tr("Area"), tr("Circle")])
+        self._mode.setMinimumContentsLength(1)
+        self._mode.currentIndexChanged.connect(lambda index: measurement.restyle(mode=Mode(index)))
+        new = action(self, "mActionFileNew", tr("New"), self._new)
+        self._keep = action(self, "mActionNewBookmark", tr("Keep"), measurement.keep)
+        self._keep.setToolTip(tr("Keep this measurement on the map and in the project"))
+        text = tr("Pick lines or polygons from a layer")
+        self._pick = action(self, "mActionIdentify", text, self._toggle_picking)
         self._pick.setCheckable(True)
-        self._undo = self._action("mActionUndo", tr("Undo"), measurement.undo, _Key.Undo)
-        self._redo = self._action("mActionRedo", tr("Redo"), measurement.redo, _Key.Redo)
-        self._copy = self._action("mActionEditCopy", tr("Copy"), self._copy_table, _Key.Copy)
-        self._save = self._action("mActionCreateMemory", tr("Save as layer"), self._save_layer)
-        paste = self._action("mActionEditPaste", tr("Paste coordinates"), self._paste, _Key.Paste)
-        self._insert = self._action(
-            "symbologyAdd", tr("Insert a vertex in this leg"), self._halve_leg
-        )
-        self._insert.setShortcut(QKeySequence(Qt.Key.Key_Insert))
-        self._insert.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        self._remove = self._action(
-            "symbologyRemove", tr("Delete this vertex"), self._delete, _Key.Delete
-        )
-        self._table.addActions([self._insert, self._remove, self._copy, paste])
-        in_dock = KeyClaim(self, [self._undo, self._redo, *self._table.actions()])
+        self._undo = action(self, "mActionUndo", tr("Undo"), measurement.undo, _Key.Undo)
+        self._redo = action(self, "mActionRedo", tr("Redo"), measurement.redo, _Key.Redo)
+        self._copy = action(self, "mActionEditCopy", tr("Copy"), self._copy_table, _Key.Copy)
+        paste = action(self, "mActionEditPaste", tr("Paste coordinates"), self._paste, _Key.Paste)
+        self._save = action(self, "mActionCreateMemory", tr("Save as layer"), self._save_layer)
+        to_file = action(self, "mGeoPackage", tr("Save to a GeoPackage…"), self._save_file)
+
+        self._table.addActions([self._copy, paste])
+        history = [self._undo, self._redo]
+        in_dock = KeyClaim(self, [*history, *self._table.actions()])
         self._table.installEventFilter(in_dock)
         self.installEventFilter(in_dock)
-        on_map = [self._undo, self._redo, self._remove]
-        self._canvas.installEventFilter(KeyClaim(self, on_map, lambda: self._tool.armed))
+        self._kept.table.installEventFilter(KeyClaim(self, [*history, *self._kept.table.actions()]))
+        on_map = KeyClaim(self, [*history, self._table.delete], lambda: self._tool.armed)
+        self._canvas.installEventFilter(on_map)
 
-        buttons = []
-        for action in (new, self._pick, self._undo, self._redo, self._copy, self._save):
-            buttons.append(QToolButton())
-            buttons[-1].setDefaultAction(action)
-            buttons[-1].setAutoRaise(True)
-        buttons[0].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        buttons = [
+            button(a) for a in (new, self._keep, self._pick, *history, self._copy, self._save)
+        ]
+        buttons[1].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+        buttons[-1].setMenu(QMenu(self))
+        buttons[-1].menu().addActions([self._save, to_file])
+        buttons[-1].setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
         row = row_of(self._mode, *buttons)
-        row.setSpacing(1)
+        row.setSpacing(0)
         return row
-
-    def _build_table(self) -> QTableView:
-        table = QTableView()
-        table.setModel(self._model)
-        table.setAccessibleName(tr("Vertices and legs"))
-        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        table.setTabKeyNavigation(False)
-        table.setWordWrap(False)
-        table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 7)
-        table.horizontalHeader().setResizeContentsPrecision(20)
-        table.horizontalHeader().setHighlightSections(False)
-        table.selectionModel().selectionChanged.connect(self._show_selection)
-        return table
 
     def _build_settings(self) -> Section:
         section = Section(tr("Units and display"))
-        for name, (label, options) in choices().items():
-            box = combo_box(label, options)
-            box.setCurrentIndex(getattr(self._formatter, name))
-            box.currentIndexChanged.connect(partial(self._change_setting, name))
-            section.form.addRow(label, box)
+        for name in [name for name in settings() if name != "grid"]:
+            box = setting_chooser(name, partial(self._hold_unit, None))
+            section.form.addRow(box.accessibleName(), box)
         section.setCollapsed(True)
         return section
 
-    def _selected_row(self) -> int:
-        rows = self._table.selectionModel().selectedRows()
-        return rows[0].row() if rows else -1
+    def _current_formatter(self) -> Formatter:
+        grid = self.measurement.grid
+        formatter = Formatter.load(grid.frame.definition if grid else None)
+        return replace(formatter, distance_unit=formatter.distance_unit or self._held_unit)
+
+    def _hold_unit(self, unit: Unit | None) -> None:
+        """Keep an automatic unit from turning to km in the middle of a typed traverse."""
+        self._held_unit = unit
+        self._refresh()
+
+    def _follow_units(self) -> None:
+        if self._current_formatter() != self._formatter:
+            self._refresh()
 
     def _refresh(self) -> None:
-        sketch, row, before = self.measurement.sketch, self._selected_row(), self._model.rowCount()
-        column = max(self._table.currentIndex().column(), 0)
-        self._model.refresh(self._formatter)
-        self._table.resizeColumnsToContents()
-        if row >= 0 and len(sketch) and self._model.rowCount() != before:
-            self._table.setCurrentIndex(
-                self._model.index(min(row, self._model.rowCount() - 1), column)
-            )
-        elif self._model.rowCount() > before and not sketch.finished:
-            self._table.scrollToBottom()
-        self._mode.setCurrentIndex(sketch.mode)
-        self._summary.refresh(self._formatter)
-        self._entry.refresh(self._formatter)
+        sketch = self.measurement.sketch
+        self._held_unit = self._held_unit if len(sketch) else None
+        self._formatter = self._current_formatter()
+        self._view.set_formatter(self._formatter)
+        self._mode.show_index(sketch.mode)
+        for part in (self._table, self._summary, self._entry, self._kept):
+            part.refresh(self._formatter)
         self._undo.setEnabled(self.measurement.can_undo)
         self._redo.setEnabled(self.measurement.can_redo)
         self._copy.setEnabled(len(sketch) > 0)
-        self._save.setEnabled(sketch.totals[sketch.mode != Mode.PATH] > 0)
+        self._save.setEnabled(sketch.is_measurable)
+        self._keep.setEnabled(sketch.is_measurable and self.measurement.selected is None)
         self._show_selection()
         self._show_state()
 
     def _preview(self, sketch: Sketch | None) -> None:
-        self._summary.show_totals(sketch or self.measurement.sketch, self._formatter)
+        total = self._formatter.total(sketch) if sketch else ""
+        self._hint.setText(self._tool.hint(total))
 
     def _show_selection(self) -> None:
-        sketch, row = self.measurement.sketch, self._selected_row()
+        measurement, row = self.measurement, self._table.row
         self._view.select(row)
-        self._details.show_leg(sketch, row, self._formatter)
-        self._remove.setEnabled(row >= 0)
-        self._insert.setEnabled(
-            row >= 0 and bool(sketch.has_leg[row]) and sketch.mode != Mode.CIRCLE
-        )
+        self._details.show_leg(measurement.sketch, row, measurement.grid, self._formatter)
 
     def _show_state(self) -> None:
         self._pick.setChecked(self._tool.picking)
         self._hint.setText(self._tool.hint())
         self._problem.say(self._view.problem)
-
-    def _change_setting(self, name: str, index: int) -> None:
-        self._formatter = Formatter.store(name, index)
-        self._view.set_formatter(self._formatter)
-        self._refresh()
-
-    def _set_mode(self, index: int) -> None:
-        if index != self.measurement.sketch.mode:
-            self.measurement.set_mode(Mode(index))
 
     def _new(self) -> None:
         self._tool.set_picking(False)
@@ -242,29 +223,36 @@ class Panel(QgsScrollArea):
         self.arm()
         self._tool.set_picking(picking)
 
-    def _delete(self) -> None:
-        self.measurement.delete(int(self.measurement.sketch.vertex_of_row[self._selected_row()]))
-
-    def _halve_leg(self) -> None:
-        self.measurement.commit(self.measurement.sketch.halved(self._selected_row()))
-
     def _copy_table(self) -> None:
-        QApplication.clipboard().setText(self._model.as_text())
+        QApplication.clipboard().setText(self._table.model().as_text())
 
     def _paste(self) -> None:
         self._entry.add_list(QApplication.clipboard().text())
 
-    def _save_layer(self) -> None:
-        sketch, viewport = self.measurement.sketch, self._view.viewport
-        label = headline(sketch, self._formatter)
+    def _save_file(self) -> None:
+        # A file that is there gains a table, so there is nothing to confirm.
+        name, _ = QFileDialog.getSaveFileName(
+            self,
+            tr("Save the measurement"),
+            QgsProject.instance().homePath(),
+            tr("GeoPackage (*.gpkg)"),
+            options=QFileDialog.Option.DontConfirmOverwrite,
+        )
+        if name:
+            self._save_layer(Path(name if name.lower().endswith(".gpkg") else f"{name}.gpkg"))
+
+    def _save_layer(self, path: Path | None = None) -> None:
+        measurement, project = self.measurement, QgsProject.instance()
+        taken = [
+            *((kept.name, kept.color) for kept in measurement.kept),
+            *export.identities(project),
+        ]
+        selected = measurement.selected
+        kept = (
+            Kept.new(measurement.sketch, taken) if selected is None else measurement.kept[selected]
+        )
         try:
-            layer = to_layer(
-                sketch,
-                viewport.frame if viewport else sketch.frame,
-                self.measurement.ellipsoid_name,
-                label,
-            )
-        except RejectedError as error:
+            layer = export.to_layer(kept, measurement.grid, self._formatter)
+            project.addMapLayer(export.to_file(layer, path) if path else layer)
+        except (RejectedError, OSError) as error:
             self._problem.say(tr("The measurement was not saved: {cause}").format(cause=error))
-        else:
-            QgsProject.instance().addMapLayer(layer)

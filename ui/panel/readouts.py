@@ -1,106 +1,76 @@
-"""What the panel says about a sketch: its totals, notes, and the details of a leg."""
+"""What the panel says about a sketch at a glance: its totals, and notes."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
-from qgis.core import QgsEllipsoidUtils, QgsProject
 from qgis.PyQt.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
 from ...bridge.datum import same_size
+from ...core.measure.course import Edges
 from ...core.text import tr
 from ..model.figures import ambiguous_rows
 from ..model.formatting import Formatter
-from ..model.measurement import Measurement, named_ellipsoid
+from ..model.measurement import Measurement
 from ..model.sketch import Mode, Sketch
-from .widgets import Notice, Section, TextLabel, combo_box, row_of
-
-
-def headline(sketch: Sketch, formatter: Formatter) -> str:
-    """Return the main total: the length of a path, or else the area."""
-    if sketch.mode == Mode.PATH:
-        return formatter.length(sketch.totals.length)
-    return formatter.area(sketch.totals.area) or tr("No area")
+from .choosers import EllipsoidChooser, LegChooser
+from .widgets import Notice, TextLabel, row_of
 
 
 class Summary(QWidget):
-    """The total, large, with the ellipsoid that it is measured on."""
+    """The total of what the table lists, large, with what it is measured along and on."""
 
     def __init__(self, measurement: Measurement) -> None:
-        """Show a measurement, on the project's ellipsoid until the user chooses another."""
+        """Show a measurement."""
         super().__init__()
         self._measurement = measurement
         self._total, self._others = TextLabel(selectable=True), TextLabel(selectable=True)
         self._total.setAccessibleName(tr("Total"))
         self._total.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._notes = Notice("240, 180, 0")
-
-        self._ellipsoid = combo_box(tr("Ellipsoid"), [""])
-        self._ellipsoid.setToolTip(
-            tr("Automatic is the project's ellipsoid, or else the map CRS's.")
-        )
-        for definition in sorted(
-            QgsEllipsoidUtils.definitions(), key=lambda d: d.description.lower()
-        ):
-            self._ellipsoid.addItem(definition.description, definition.acronym)
-        self._ellipsoid.currentIndexChanged.connect(self.follow_ellipsoid)
-        caption = TextLabel()
-        caption.setText(tr("Ellipsoid"))
-        chooser = row_of(caption, self._ellipsoid)
-        chooser.setSpacing(6)
-        chooser.setStretch(1, 1)
+        self._legs, self.ellipsoid = LegChooser(measurement), EllipsoidChooser(measurement)
+        self.ellipsoid.refused.connect(self._notes.say)
+        choosers = row_of(self._legs, self.ellipsoid)
+        choosers.setStretch(1, 1)
 
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(3)
         layout.addWidget(self._total)
         layout.addWidget(self._others)
-        layout.addLayout(chooser)
+        layout.addLayout(choosers)
         layout.addWidget(self._notes)
 
-    def follow_ellipsoid(self) -> None:
-        """Measure on the chosen ellipsoid, or on the project's."""
-        chosen = self._ellipsoid.currentData()
-        ellipsoid = named_ellipsoid(chosen or QgsProject.instance().ellipsoid())
-        if chosen and not ellipsoid:
-            self._ellipsoid.setCurrentIndex(0)
-            self._notes.say(tr("That ellipsoid is too flat: the limit is a flattening of 0.2."))
-        else:
-            self._measurement.set_ellipsoid(ellipsoid)
-
-    def show_totals(self, sketch: Sketch, formatter: Formatter) -> None:
-        """Show the totals of the settled sketch, or of a preview."""
-        totals = sketch.totals
-        others = {
-            Mode.PATH: "",
-            Mode.AREA: tr("Perimeter {length}"),
-            Mode.CIRCLE: tr("Radius {radius}\nCircumference {length}"),
-        }[sketch.mode]
-        self._set_total(headline(sketch, formatter))
-        self._others.setText(
-            others.format(
-                length=formatter.length(totals.length), radius=formatter.length(totals.radius)
-            )
-        )
-        self._others.setVisible(bool(others))
-
     def refresh(self, formatter: Formatter) -> None:
-        """Show the settled sketch, with its notes."""
-        sketch = self._measurement.sketch
-        self.show_totals(sketch, formatter)
-        automatic = tr("{name} (automatic)").format(name=self._measurement.ellipsoid_name)
-        self._ellipsoid.setItemText(
-            0, tr("Automatic") if self._ellipsoid.currentIndex() else automatic
-        )
-        self._notes.say("\n".join(_notes(sketch)))
-
-    def _set_total(self, text: str) -> None:
+        """Show the sketch in hand, with its notes."""
+        sketch, total = self._measurement.sketch, formatter.total(self._measurement.sketch)
         # A long number shrinks to fit a narrow dock. Themes override any font but a style sheet's.
-        size = self.font().pointSizeF() * min(1.9, 32 / max(len(text), 1))
+        size = self.font().pointSizeF() * min(1.9, 32 / max(len(total), 1))
         style = f"font-size: {size:.0f}pt; font-weight: bold;"
         if style != self._total.styleSheet():
             self._total.setStyleSheet(style)
-        self._total.setText(text)
+        self._total.setText(total)
+        self._others.setText(_other_totals(sketch, formatter))
+        self._others.setVisible(bool(self._others.text()))
+        self._legs.refresh()
+        self.ellipsoid.refresh()
+        unreadable = dict.fromkeys(entry.message for entry in self._measurement.unreadable)
+        self._notes.say("\n".join([*unreadable, *_notes(sketch)]))
+
+
+def _other_totals(sketch: Sketch, formatter: Formatter) -> str:
+    length, radius = formatter.length(sketch.totals.length), formatter.length(sketch.totals.radius)
+    if sketch.mode == Mode.AREA:
+        return tr("Perimeter {length}").format(length=length)
+    if sketch.mode == Mode.CIRCLE:
+        return tr("Radius {radius}\nCircumference {length}").format(
+            radius=radius or length, length=length
+        )
+    is_rhumb = sketch.edges == Edges.RHUMB
+    other = formatter.total(replace(sketch, edges=Edges.GEODESIC if is_rhumb else Edges.RHUMB))
+    text = tr("As geodesics {length}") if is_rhumb else tr("As rhumb lines {length}")
+    return "" if other == length else text.format(length=other)
 
 
 def _notes(sketch: Sketch) -> list[str]:
@@ -121,39 +91,3 @@ def _notes(sketch: Sketch) -> list[str]:
     if sketch.mode == Mode.AREA and math.isnan(sketch.totals.area):
         notes.append(tr("The holes are larger than the outer ring."))
     return notes
-
-
-class LegDetails(Section):
-    """Karney's further quantities, for one leg."""
-
-    def __init__(self) -> None:
-        """Make the form."""
-        super().__init__(tr("Leg details"))
-        self._values = []
-        for name in (
-            tr("Leg"),
-            tr("Arc σ12"),
-            tr("Reduced length m12"),
-            tr("Scale M12"),
-            tr("Scale M21"),
-            tr("Area S12"),
-        ):
-            self._values.append(TextLabel(selectable=True))
-            self.form.addRow(name, self._values[-1])
-        self.setCollapsed(True)
-
-    def show_leg(self, sketch: Sketch, row: int, formatter: Formatter) -> None:
-        """Show the leg that reaches a row; -1 is the last."""
-        texts = ["—"] * len(self._values)
-        if len(sketch) and sketch.has_leg[row]:
-            leg = sketch.shortest_paths(row)[0]
-            texts = [
-                f"{sketch.vertex_of_row[row - 1] + 1} → {sketch.vertex_of_row[row] + 1}",
-                formatter.angle(leg.arc),
-                formatter.length(leg.reduced_length),
-                formatter.number(leg.scale12, 9),
-                formatter.number(leg.scale21, 9),
-                formatter.area(leg.area),
-            ]
-        for label, text in zip(self._values, texts):
-            label.setText(text)

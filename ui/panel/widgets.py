@@ -2,9 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from qgis.core import QgsApplication
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLabel, QToolButton, QWidget
+from qgis.PyQt.QtCore import QSignalBlocker, Qt
+from qgis.PyQt.QtGui import QWheelEvent
+from qgis.PyQt.QtWidgets import (
+    QAction,
+    QComboBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QToolButton,
+    QWidget,
+)
+
+from ..model.settings import settings, store, stored
 
 
 class TextLabel(QLabel):
@@ -34,14 +49,56 @@ class Notice(TextLabel):
         self.setVisible(bool(text))
 
 
-def combo_box(name: str, options: list[str]) -> QComboBox:
-    """Make a combo box that its longest option does not widen."""
-    box = QComboBox()
-    box.setAccessibleName(name)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    box.setMinimumContentsLength(3)
-    box.addItems(options)
+class Chooser(QComboBox):
+    """A combo box that its longest option does not widen, and that the wheel does not turn."""
+
+    def __init__(self, name: str, options: Iterable[str] = ()) -> None:
+        """Take its name for screen readers."""
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(3)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.addItems(options)
+
+    def show_index(self, index: int) -> None:
+        """Show an option, without that counting as the user's choice."""
+        with QSignalBlocker(self):
+            self.setCurrentIndex(index)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Leave the wheel to scroll the dock."""
+        event.ignore()
+
+
+def setting_chooser(name: str, changed: Callable[[], None]) -> Chooser:
+    """Make the chooser of one of the ``settings``, which stores what is chosen."""
+    label, options = settings()[name]
+    box, indexes = Chooser(label, options.values()), list(options)
+    box.setCurrentIndex(indexes.index(stored(name)))
+    box.currentIndexChanged.connect(lambda position: store(name, indexes[position]))
+    box.currentIndexChanged.connect(lambda: changed())
     return box
+
+
+def action(
+    parent: QWidget, icon: str, text: str, slot: Callable[[], None], key: Any = None
+) -> QAction:
+    """Make an action with one of QGIS's icons, whose keys work only where it is added."""
+    made = QAction(QgsApplication.getThemeIcon(f"/{icon}.svg"), text, parent)
+    made.triggered.connect(lambda: slot())
+    if key is not None:
+        made.setShortcuts(key)
+    made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+    return made
+
+
+def button(default: QAction) -> QToolButton:
+    """Make a flat button for an action."""
+    made = QToolButton()
+    made.setDefaultAction(default)
+    made.setAutoRaise(True)
+    return made
 
 
 def row_of(*widgets: QWidget) -> QHBoxLayout:

@@ -1,0 +1,70 @@
+"""The X and Y of the map's CRS, for the places of a sketch."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from qgis.core import QgsProject
+
+from ...bridge.datum import Transfer
+from ...bridge.frame import Frame
+from ...core.arrays import Floats
+from ...core.elementary import wrap
+from ...core.paths import Role
+from ...core.text import tr
+from .sketch import Mode, Place, Sketch
+
+
+class Grid:
+    """Raises ``CrsError`` if the map is of another body than the sketch."""
+
+    def __init__(self, map_frame: Frame, sketch_frame: Frame) -> None:
+        """Use the project's transformation between the two, as it is now."""
+        self.frame = map_frame.on(sketch_frame.ellipsoid)
+        context = QgsProject.instance().transformContext()
+        self.to_map = Transfer(sketch_frame, map_frame, context)
+        self._from_map = Transfer(map_frame, sketch_frame, context)
+        self.is_projected = map_frame.definition.degrees_per_unit is None
+
+    @property
+    def name(self) -> str:
+        """A short name of the map's CRS."""
+        crs = self.frame.definition.given
+        return crs.authid() or crs.description() or tr("the map's CRS")
+
+    def xy(self, places: Floats) -> Floats:
+        """Return map coordinates; NaN for a place that the map cannot show."""
+        return np.array(self.frame.project(*self.to_map(*places)))
+
+    def on_globe(self, xs: Floats, ys: Floats, slack: float) -> tuple[Floats, Floats]:
+        """Unproject into the map's own frame; NaN for what is more than a slack off the globe."""
+        # Beyond the edge of some maps, the inverse projection still answers, wrongly.
+        lons, lats = self.frame.unproject(xs, ys)
+        back_xs, back_ys = self.frame.project(lons, lats)
+        slack = max(slack, 1e-7 * np.hypot(xs, ys).max())
+        off = np.where(np.hypot(back_xs - xs, back_ys - ys) <= slack, 0, np.nan)
+        return lons + off, lats + off
+
+    def place_at(self, x: float, y: float, slack: float = 0.01) -> Place | None:
+        """Return the place, in the sketch's frame, at a point of the map; None off the globe."""
+        lons, lats = self.on_globe(np.array([x]), np.array([y]), slack)
+        lons, lats = self._from_map(wrap(lons), lats)
+        return None if np.isnan(lons[0]) else (float(lons[0]), float(lats[0]))
+
+    def leg(self, sketch: Sketch, row: int) -> tuple[float, float]:
+        """Return the length on a projected map of the leg that reaches a row, and its bearing."""
+        dx, dy = np.diff(self._metres(sketch.paths.points[:, [row - 1, row]]))[:, 0]
+        return math.hypot(dx, dy), math.degrees(math.atan2(dx, dy)) if dx or dy else math.nan
+
+    def area(self, sketch: Sketch) -> float:
+        """Return the area on a projected map, with straight sides or a grid radius."""
+        if sketch.mode == Mode.CIRCLE:
+            return math.pi * self.leg(sketch, 1)[0] ** 2
+        rings, xy = sketch.paths, self._metres(sketch.paths.points)
+        xs, ys = xy - xy[:, :1]
+        areas = abs(rings.total(xs * rings.following(ys) - ys * rings.following(xs))) / 2
+        return float(np.where(rings.roles == Role.HOLE, -areas, areas).sum())
+
+    def _metres(self, places: Floats) -> Floats:
+        return self.xy(places) * self.frame.definition.metres_per_unit

@@ -1,0 +1,147 @@
+"""Measurements that the user has kept, and how they are stored in a project.
+
+The format is in docs/contributing.md. Raise ``VERSION`` for any change that an older release
+could misread: it leaves entries of a later version as they are.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from typing import Any, NamedTuple
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+
+from ...bridge.frame import frame_of
+from ...core import Ellipsoid
+from ...core.measure.course import Edges
+from ...core.text import tr
+from .sketch import Mode, Sketch
+
+VERSION = 1
+COLORS = ("#1971c2", "#2f9e44", "#9c36b5", "#0c8599", "#c2255c", "#846358", "#5c940d", "#495057")
+_SCOPE, _KEY = "geodesic_tools", "measurements"
+
+
+@dataclass(frozen=True, eq=False)
+class Kept:
+    """A named measurement. It stays on the ellipsoid that it was kept on."""
+
+    name: str
+    color: str
+    sketch: Sketch
+    visible: bool = True
+
+    @classmethod
+    def new(cls, sketch: Sketch, taken: Collection[tuple[str, str]]) -> Kept:
+        """Give a sketch a name and, while there are any, a colour that are not taken."""
+        names, colors = [name for name, _ in taken], [color for _, color in taken]
+        kind = (tr("Route {n}"), tr("Area {n}"), tr("Circle {n}"))[sketch.mode]
+        name = next(name for n in count(1) if (name := kind.format(n=n)) not in names)
+        return cls(name, min(COLORS, key=colors.count), sketch)
+
+    @cached_property
+    def text(self) -> str:
+        """The entry that stands for it in a project."""
+        sketch, frame = self.sketch, self.sketch.frame
+        crs, variant = frame.definition.given, QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
+        shape = frame.ellipsoid
+        return json.dumps(
+            {
+                "version": VERSION,
+                "name": self.name,
+                "color": self.color,
+                "visible": self.visible,
+                "mode": sketch.mode.name.lower(),
+                "legs": sketch.edges.name.lower(),
+                # A user's own CRS has a number that means nothing in another profile.
+                "crs": {
+                    "id": "" if crs.authid().startswith("USER") else crs.authid(),
+                    "wkt": crs.toWkt(variant),
+                },
+                "ellipsoid": {"name": sketch.ellipsoid_name, "a": shape.a, "f": shape.f},
+                "meridian": frame.central_meridian,
+                "vertices": sketch.places.T.tolist(),
+                "parts": sketch.parts.tolist(),
+                "holes": sketch.holes,
+                "names": sketch.names,
+            }
+        )
+
+
+class Unreadable(NamedTuple):
+    """An entry that is written back as it came."""
+
+    text: str
+    message: str
+
+
+def read(project: QgsProject) -> tuple[list[Kept], list[Unreadable]]:
+    """Return the measurements of a project, and the entries that cannot be opened."""
+    texts = project.readListEntry(_SCOPE, _KEY)[0] or [project.readEntry(_SCOPE, _KEY)[0]]
+    entries = [_decode(text) for text in texts if text]
+    return [e for e in entries if isinstance(e, Kept)], [
+        e for e in entries if not isinstance(e, Kept)
+    ]
+
+
+def write(project: QgsProject, entries: Collection[Kept | Unreadable]) -> None:
+    """Replace the project's entries, which marks it as changed."""
+    if entries:
+        project.writeEntry(_SCOPE, _KEY, [entry.text for entry in entries])
+    else:
+        project.removeEntry(_SCOPE, _KEY)
+    project.setDirty(True)
+
+
+def one_line(name: str) -> str:
+    """Return a name without the tabs, line breaks and control codes that would split a table."""
+    return " ".join(re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", name).split())
+
+
+def _decode(text: str) -> Kept | Unreadable:
+    try:
+        entry = json.loads(text)
+        if entry["version"] <= VERSION:
+            return _kept(entry)
+        message = tr("A measurement in this project needs a later version of Geodesic Tools.")
+    except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError):
+        message = tr("A measurement in this project is damaged, and cannot be shown.")
+    return Unreadable(text, f"{message} {tr('It stays in the project as it is.')}")
+
+
+def _kept(entry: dict[str, Any]) -> Kept:
+    crs = QgsCoordinateReferenceSystem(entry["crs"]["id"])
+    frame = frame_of(
+        crs if crs.isValid() else QgsCoordinateReferenceSystem.fromWkt(entry["crs"]["wkt"])
+    )
+    lons, lats = np.array(entry["vertices"], dtype=float).T
+    parts, edges = np.array(entry["parts"], dtype=np.intp), Edges[entry["legs"].upper()]
+    is_sound = (
+        parts.shape == lons.shape == (len(lons),)
+        and (np.diff(parts) >= 0).all()
+        and (abs(lats) <= 90).all()
+        and np.isfinite(lons + entry["meridian"]).all()
+        and edges != Edges.AS_DRAWN
+        and re.fullmatch("#[0-9a-f]{6}", entry["color"])
+    )
+    if not is_sound:
+        raise ValueError
+    ellipsoid = entry["ellipsoid"]
+    sketch = Sketch(
+        frame.on(Ellipsoid(ellipsoid["a"], ellipsoid["f"])),
+        Mode[entry["mode"].upper()],
+        np.array((lons + (entry["meridian"] - frame.central_meridian), lats)),
+        parts,
+        tuple(map(int, entry["holes"])),
+        finished=True,
+        names=tuple(map(one_line, entry["names"][: len(lons)])),
+        edges=edges,
+        ellipsoid_name=one_line(ellipsoid["name"]),
+    )
+    return Kept(one_line(entry["name"]), entry["color"], sketch, bool(entry["visible"]))
