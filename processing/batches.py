@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from qgis.core import (
+    QgsFeature,
     QgsFeatureRequest,
     QgsProcessingFeatureSource,
 )
@@ -19,7 +20,7 @@ from .job import BATCH_VERTICES, Batch, Job, Rows
 from .output import Output
 from .run import ANY_VALIDITY, Run
 
-_BATCH_FEATURES = 8192
+BATCH_FEATURES = 8192
 
 
 def read_batches(
@@ -31,17 +32,22 @@ def read_batches(
     """Stream a layer in batches of about a number of vertices."""
     features, blobs, room = [], [], 16 * vertices
     for feature in source.getFeatures(QgsFeatureRequest(), ANY_VALIDITY):
-        geometry = feature.geometry()
-        blob = wkb.encode(geometry) if with_geometry and not geometry.isEmpty() else b""
+        blob = blob_of(feature) if with_geometry else b""
         features.append(feature)
         blobs.append(blob)
         room -= len(blob)
-        if room <= 0 or len(features) == _BATCH_FEATURES:
+        if room <= 0 or len(features) == BATCH_FEATURES:
             checkpoint()
             yield Batch(features, blobs)
             features, blobs, room = [], [], 16 * vertices
     if features:
         yield Batch(features, blobs)
+
+
+def blob_of(feature: QgsFeature) -> bytes:
+    """Return the WKB of a feature's geometry; nothing if that is null or empty."""
+    geometry = feature.geometry()
+    return b"" if geometry.isEmpty() else wkb.encode(geometry)
 
 
 def execute(run: Run, job: Job, output: Output) -> None:
@@ -52,19 +58,26 @@ def execute(run: Run, job: Job, output: Output) -> None:
         # Work that is tried again must not send the bar back.
         run.feedback.setProgress(max(min(100 * share, 100), run.feedback.progress()))
 
+    own_order = read_batches(run.input, job.batch_vertices, with_geometry=job.reads_geometry)
     with tracking(show):
-        for batch in read_batches(run.input, job.batch_vertices, with_geometry=job.reads_geometry):
+        for batch in job.batches or own_order:
             with stage(done / total, (done + len(batch.features)) / total):
-                _execute_batch(run, job, output, batch)
+                _execute_batch(
+                    run, job, output, _without(batch, job.ignores) if job.ignores else batch
+                )
             done += len(batch.features)
     output.add(list(job.held_back()))
     job.advise()
     run.feedback.setProgress(100)
 
 
+def _without(batch: Batch, ignores: Callable[[QgsFeature], bool]) -> Batch:
+    return batch.take(np.flatnonzero([not ignores(feature) for feature in batch.features]))
+
+
 def _execute_batch(run: Run, job: Job, output: Output, batch: Batch) -> None:
     """Write a batch's rows in the input's order."""
-    usable = np.array([bool(blob) or not job.reads_geometry for blob in batch.blobs])
+    usable = np.array([bool(blob) or not job.reads_geometry for blob in batch.blobs], dtype=bool)
     passed_on = np.flatnonzero(~usable).tolist()
 
     def report(index: int, cause: str) -> None:

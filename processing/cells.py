@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from itertools import cycle
 from typing import Any
 
@@ -15,6 +16,7 @@ from ..bridge.frame import POLE_TOLERANCE, Frame
 from ..core.arrays import Floats
 from ..core.measure.errors import RejectedError
 from ..core.text import shorten, tr
+from ..core.text.headings import coordinate_columns, squash
 from ..core.text.parsing import (
     Axis,
     LatitudeRangeError,
@@ -25,14 +27,30 @@ from ..core.text.parsing import (
 )
 from .run import Run
 
+COLUMNS = ("START_X", "START_Y", "END_X", "END_Y")
+_RULE = re.compile(r"[\s\-=_*–—─+|`~]*")
+# What a wrong encoding makes of letters such as ü.
+_GARBLED = re.compile("\ufffd|Ã[\x80-\xbf]")
+
+
+def header_test(run: Run) -> Callable[[Sequence[str]], bool]:
+    """Return a test of whether a row holds the headings of the four columns."""
+    given = [squash(run.text(name)) for name in COLUMNS]
+
+    def is_header(row: Sequence[str]) -> bool:
+        found, names = coordinate_columns(row), set(map(squash, row))
+        return all(name in names if name else columns for name, columns in zip(given, found))
+
+    return is_header
+
 
 class CoordinateReader:
-    """Reads the columns that four parameters choose: x and y of a start and of an end."""
+    """Reads x and y of a start and of an end, from the columns that are chosen or found."""
 
-    def __init__(self, run: Run, frame: Frame, parameters: Sequence[str]) -> None:
+    def __init__(self, run: Run, frame: Frame) -> None:
         """Find the columns."""
-        self._run = run
-        self._indexes = [run.column(name, run.input) for name in parameters]
+        self._run, self._headings = run, run.input.fields().names()
+        self._indexes = self._find_columns()
         x1, y1, x2, y2 = self._indexes
         if x1 == y1 or x2 == y2 or (x1, y1) == (x2, y2):
             raise QgsProcessingException(
@@ -40,6 +58,24 @@ class CoordinateReader:
             )
         self._in_degrees = frame.definition.degrees_per_unit == (1, 1)
         self._beyond_pole = 0
+
+    def is_filler(self, feature: QgsFeature) -> bool:
+        """Tell a row that is blank, a rule, or the header again. Remarks on garbled text too."""
+        cells = feature.attributes()
+        texts = [cell for cell in cells if type(cell) is str]
+        if _GARBLED.search("".join(texts)):
+            self._run.log.remark(
+                tr(
+                    "Some of the table's text is garbled. Set the layer's encoding to that of "
+                    "its file; or choose the file itself, and if need be its Encoding (ENCODING)."
+                )
+            )
+        first = cells[self._indexes[0]]
+        if not (is_null(first) or type(first) is str):
+            return False
+        if all(str(cells[i]).strip() == self._headings[i].strip() for i in self._indexes):
+            return True
+        return all(is_null(cell) or (type(cell) is str and _RULE.fullmatch(cell)) for cell in cells)
 
     def read(self, features: Sequence[QgsFeature]) -> Floats:
         """Return a row of coordinates for each feature. Rejects those with a bad cell."""
@@ -74,6 +110,28 @@ class CoordinateReader:
                 )
             )
 
+    def _find_columns(self) -> list[int]:
+        chosen = [self._run.column(name, self._run.input) for name in COLUMNS]
+        indexes = []
+        for name, index, columns in zip(COLUMNS, chosen, coordinate_columns(self._headings)):
+            columns = [column for column in columns if column not in chosen]
+            label = self._run.label(name)
+            if index is None and len(columns) != 1:
+                message = (
+                    tr("{parameter}: choose one of the columns {columns}.")
+                    if columns
+                    else tr(
+                        "{parameter}: no heading tells which column it is. Choose from {columns}."
+                    )
+                )
+                names = ", ".join(
+                    f"“{self._headings[i]}”" for i in columns or range(len(self._headings))
+                )
+                raise QgsProcessingException(message.format(parameter=label, columns=names))
+            indexes.append(columns[0] if index is None else index)
+            self._run.feedback.pushInfo(f"{label}: “{self._headings[indexes[-1]]}”")
+        return indexes
+
     def _parse(self, cell: Any, axis: Axis) -> float:
         if type(cell) in (int, float) and math.isfinite(cell):
             return check_range(cell, axis) if self._in_degrees else cell
@@ -83,14 +141,16 @@ class CoordinateReader:
 
     def _explain_row(self, feature: QgsFeature, errors: list[tuple[Any, ParseError]]) -> str:
         if not any(_text(feature.attribute(index)).strip() for index in self._indexes):
-            return tr("row {row} is blank: all its coordinates are empty.").format(row=feature.id())
+            return tr("row {row} has no coordinates: all four cells are empty.").format(
+                row=feature.id()
+            )
         return " ".join(self._explain(feature, *error) for error in errors)
 
-    def _explain(self, feature: QgsFeature, index: int | None, error: ParseError) -> str:
+    def _explain(self, feature: QgsFeature, index: int, error: ParseError) -> str:
         text = _text(feature.attribute(index))
         return tr("row {row}, column “{column}”, value “{value}”: {cause}.").format(
             row=feature.id(),
-            column=self._run.input.fields()[index].name(),
+            column=self._headings[index],
             value=shorten(text),
             cause=error,
         )

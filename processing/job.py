@@ -57,6 +57,10 @@ class Job:
     """Of the output, if it is not the input's."""
     reads_geometry: bool = True
     one_to_many: bool = False
+    ignores: Callable[[QgsFeature], bool] | None = None
+    """Tells the features that are no data at all, and are left out."""
+    batches: Iterable[Batch] | None = None
+    """The input, if it is not to be read in its own order."""
     keeps_all: bool = False
     """Whether a feature that gives no row is written all the same, with NULLs."""
     key: Callable[[QgsFeature], Any] | None = None

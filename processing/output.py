@@ -41,7 +41,7 @@ class Output:
         self._kept = len(fields)
         self._blanks = [QgsFeature() for _ in range(_ROWS_AT_ONCE if job.key else 0)]
         for field in job.fields:
-            fields.append(_with_free_name(field, fields))
+            fields.append(with_free_name(field, fields))
         self._width = len(fields)
         self._wkb_type = run.input.wkbType() if job.wkb_type is None else job.wkb_type
         crs = run.source_crs("INPUT") if job.crs is None else job.crs
@@ -156,7 +156,8 @@ def _values(column: Column | Sequence) -> Sequence:
     return column.tolist()
 
 
-def _with_free_name(field: QgsField, fields: QgsFields) -> QgsField:
+def with_free_name(field: QgsField, fields: QgsFields) -> QgsField:
+    """Return a field, with a suffix if its name is taken."""
     taken = {name.lower() for name in fields.names()}
     names = (field.name() + (f"_{n}" if n > 1 else "") for n in count(1))
     renamed = QgsField(field)

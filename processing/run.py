@@ -34,6 +34,7 @@ from ..core.blocks import checkpoint
 from ..core.measure.course import Edges
 from ..core.measure.errors import RejectedError
 from ..core.text import tr
+from ..core.text.headings import squash
 from ..core.text.parsing import ParseError, as_number
 from ..core.text.units import Unit, distance_units
 from .log import Log
@@ -60,14 +61,25 @@ class Run:
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> None:
-        """Open the input layer."""
+        """Take what QGIS gives an algorithm."""
         self.algorithm, self.parameters = algorithm, parameters
         self.context, self.feedback = context, feedback
-        self.input = self.source("INPUT")
+        self._stand_in: QgsVectorLayer | None = None
         self.log = Log(feedback)
+
+    @cached_property
+    def input(self) -> QgsProcessingFeatureSource:
+        """The source INPUT."""
+        return self.source("INPUT")
+
+    def replace_input(self, layer: QgsVectorLayer | None) -> None:
+        """Read another layer, if one is given, in place of INPUT. Call this before ``input``."""
+        self._stand_in = layer
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
         """Open a layer."""
+        if name == "INPUT" and self._stand_in is not None:
+            return QgsProcessingFeatureSource(self._stand_in, self.context)
         source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
         if source is None:
             raise QgsProcessingException(self.algorithm.invalidSourceError(self.parameters, name))
@@ -125,17 +137,16 @@ class Run:
         return [self._index_of(name, field, source) for field in fields if field]
 
     def _index_of(self, name: str, field: str, source: QgsProcessingFeatureSource) -> int:
-        # Spreadsheets keep the spaces that people type round a heading.
-        names = [name.strip() for name in source.fields().names()]
         index = source.fields().lookupField(field)
-        index = names.index(field) if index < 0 and field in names else index
+        alike = [i for i, own in enumerate(source.fields().names()) if squash(own) == squash(field)]
+        index = alike[0] if index < 0 and len(alike) == 1 else index
         if index < 0:
             raise QgsProcessingException(
                 tr(
                     "{parameter}: there is no column “{field}”. The columns are: {columns}. "
                     "If those look wrong, check the file's delimiter, encoding and header row."
                 ).format(
-                    parameter=self._label(name),
+                    parameter=self.label(name),
                     field=field,
                     columns=", ".join(f"“{n}”" for n in source.fields().names()),
                 )
@@ -168,7 +179,7 @@ class Run:
             raise QgsProcessingException(
                 tr(
                     "{parameter}: “{expression}” cannot be evaluated. Check its field names."
-                ).format(parameter=self._label(name), expression=definition.asExpression())
+                ).format(parameter=self.label(name), expression=definition.asExpression())
             )
 
         def read(features: Sequence[QgsFeature]) -> Floats:
@@ -233,7 +244,7 @@ class Run:
             raise QgsProcessingException(
                 tr(
                     "{parameter} is not a known CRS. Give one such as EPSG:4326, or leave it empty."
-                ).format(parameter=self._label("ELLIPSOID"))
+                ).format(parameter=self.label("ELLIPSOID"))
             )
         shape = chosen.ellipsoid
         self.feedback.pushInfo(
@@ -254,7 +265,8 @@ class Run:
         value = self.parameters.get(name)
         return not is_null(value) and value != ""
 
-    def _label(self, name: str) -> str:
+    def label(self, name: str) -> str:
+        """Name a parameter, for messages."""
         return f"{self.algorithm.parameterDefinition(name).description()} ({name})"
 
     def _checked(self, name: str, value: Any, rule: Rule | None) -> float:
@@ -264,7 +276,7 @@ class Run:
             return number
         raise ParseError(
             tr("{parameter} must be {wanted}, not {value}.").format(
-                parameter=self._label(name),
+                parameter=self.label(name),
                 wanted=wanted,
                 value="NULL" if is_null(value) else f"“{value}”",
             )

@@ -14,7 +14,6 @@ from qgis.core import (
     QgsProperty,
     QgsProviderRegistry,
     QgsVectorFileWriter,
-    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QDir
 
@@ -79,10 +78,9 @@ class Destination:
         """Stop before the output replaces, or grows, anything that the run reads."""
         if self._store is None:
             return
-        for name, layer in _input_layers(self._run):
-            for store in stores_of(layer, self._run.context.project()):
-                if any(map(store.depends_on, (self._store, *self._also_touched))):
-                    raise QgsProcessingException(self._refusal(store, name))
+        for name, store in _input_stores(self._run):
+            if any(map(store.depends_on, (self._store, *self._also_touched))):
+                raise QgsProcessingException(self._refusal(store, name))
 
     def rows_kept(self) -> int:
         """Count the rows that the output will be added to."""
@@ -159,11 +157,13 @@ class Destination:
         return self._definition.createOptions.get("layerName") or Path(name).stem
 
 
-def _input_layers(run: Run) -> Iterator[tuple[str, QgsVectorLayer]]:
-    for parameter in run.algorithm.parameterDefinitions():
-        name = parameter.name()
-        if parameter.type() in ("source", "vector") and (layer := run.layer(name)) is not None:
-            yield name, layer
+def _input_stores(run: Run) -> Iterator[tuple[str, Store]]:
+    sources = [p.name() for p in run.algorithm.parameterDefinitions() if p.type() == "source"]
+    for name in sources:
+        if (layer := run.layer(name)) is not None:
+            yield from ((name, store) for store in stores_of(layer, run.context.project()))
+        elif isinstance(value := run.parameters.get(name), str):  # A table that only we can read.
+            yield name, InFile(Path(value))
 
 
 def _with_extension(name: str, driver: str) -> str:

@@ -148,3 +148,12 @@ def test_pip_gives_the_solver_without_qgis(repository, tmp_path, way):
     )
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path / "site")
     assert float(printed) == pytest.approx(5555171.968536, rel=1e-12)
+
+
+def test_excel_s_unicode_text_under_qgis_process(installed):
+    path = installed.home / "routes.txt"
+    path.write_bytes(
+        "Routes\nname\tx1\ty1\tx2\ty2\nZürich\t-73.8\t40.6\t-0.5\t51.5\n".encode("utf-16")
+    )
+    (route,) = process(installed, "geodesic:xytoline", INPUT=path)
+    assert (route["name"], route["distance"]) == ("Zürich", pytest.approx(5555171.968536))

@@ -30,6 +30,7 @@ def test_the_python_page_runs_and_names_all_that_is_public():
         "geodesic",
         "text.parsing",
         "text.survey",
+        "text.headings",
         "rhumb",
         "rings",
         "proximity.closest",

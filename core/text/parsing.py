@@ -121,6 +121,8 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> float:
 
 def as_number(value: object) -> float | None:
     """Return a number, or text that holds one, as a finite float; anything else as None."""
+    if type(value) is float or type(value) is int:
+        return float(value) if math.isfinite(value) else None
     try:
         return parse_number(str(value))
     except ParseError:

@@ -3,9 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessing, QgsProcessingParameterCrs, QgsProcessingParameterField
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterString,
+    QgsVectorLayer,
+)
 
 from ...bridge import wkb
 from ...bridge.drawing import draw
@@ -17,12 +24,11 @@ from ...core.rhumb import Rhumb, solve_rhumb_inverse
 from ...core.text import tr
 from .. import parameters as define
 from ..algorithm import GeodesicAlgorithm
-from ..cells import CoordinateReader
+from ..cells import COLUMNS, CoordinateReader, header_test
 from ..columns import inverse_columns, inverse_fields
 from ..job import Batch, Job, Rows
 from ..run import Run
-
-_COLUMNS = ("START_X", "START_Y", "END_X", "END_Y")
+from ..tables import is_text_table, reopen
 
 
 class XyToLine(GeodesicAlgorithm):
@@ -33,6 +39,9 @@ class XyToLine(GeodesicAlgorithm):
 
     def displayName(self) -> str:
         return tr("Geodesic lines from a table")
+
+    def groupId(self) -> str:
+        return "create"
 
     def tags(self) -> list[str]:
         return tr("xy,table,csv,spreadsheet,origin,destination,route,flight,great circle").split(
@@ -46,8 +55,9 @@ class XyToLine(GeodesicAlgorithm):
                 "and destinations, with its distance and azimuths."
             ),
             tr(
-                "Choose the table and its four coordinate columns; X is longitude and Y is "
-                "latitude. They may hold numbers, or text such as 40,4461 or 40°26'46″N."
+                "Choose a CSV file, a spreadsheet or a layer. Its four coordinate columns are "
+                "found by headings such as from_lon or Origin Latitude; if not, choose them. They "
+                "may hold numbers, or text such as 40,4461 or 40°26'46″N."
             ),
             tr(
                 "A cell that is empty, unclear or out of range fails its own row, and the log "
@@ -65,8 +75,8 @@ class XyToLine(GeodesicAlgorithm):
         return [
             define.source("INPUT", tr("Input table"), define.TABLE),
             *(
-                QgsProcessingParameterField(name, label, parentLayerParameterName="INPUT")
-                for name, label in zip(_COLUMNS, labels)
+                define.column(name, label, "INPUT", tr("Left empty, it is found by its heading."))
+                for name, label in zip(COLUMNS, labels)
             ),
             # Unless it is optional, QGIS 3.22 makes scripts repeat the default.
             QgsProcessingParameterCrs(
@@ -77,12 +87,29 @@ class XyToLine(GeodesicAlgorithm):
             define.max_length(advanced=True),
             define.split(advanced=True),
             define.extras(),
+            define.explained(
+                QgsProcessingParameterString("ENCODING", tr("Encoding"), optional=True),
+                tr(
+                    "Of a text file, such as Windows-1250. Left empty, UTF-8 and UTF-16 are "
+                    "recognized, and anything else is read as Windows-1252."
+                ),
+                advanced=True,
+            ),
         ]
 
     def output(self) -> tuple[str, QgsProcessing.SourceType]:
         return tr("Geodesic lines"), define.LINES
 
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        if is_text_table(parameters.get("INPUT")):  # QGIS would refuse one that it cannot read.
+            blank = QgsVectorLayer("None", "", "memory")
+            parameters = {**parameters, "INPUT": blank}
+        return super().checkParameterValues(parameters, context)
+
     def plan(self, run: Run) -> Job:
+        run.replace_input(reopen(run, header_test(run)))
         crs = run.crs("CRS")
         frame, unit, options, extras = (
             run.frame(crs),
@@ -91,7 +118,7 @@ class XyToLine(GeodesicAlgorithm):
             run.flag("EXTRAS"),
         )
         is_rhumb = bool(run.choice("LINE_TYPE"))
-        reader = CoordinateReader(run, frame, _COLUMNS)
+        reader = CoordinateReader(run, frame)
 
         def process(batch: Batch) -> list[Rows]:
             xs, ys = reader.read(batch.features).reshape(-1, 2).T
@@ -115,5 +142,6 @@ class XyToLine(GeodesicAlgorithm):
             wkb_type,
             crs,
             reads_geometry=False,
+            ignores=reader.is_filler,
             advise=reader.advise,
         )

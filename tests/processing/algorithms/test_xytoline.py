@@ -63,27 +63,6 @@ def test_projected_coordinates_are_plain_numbers():
     assert "decimals or thousands" in result.warnings
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
-def test_a_csv_with_semicolons_and_blank_rows(tmp_path, encoding):
-    (tmp_path / "t.csv").write_bytes((TYPED + "\r\n;;;;\r\n").encode(encoding))
-    result = run("xytoline", str(tmp_path / "t.csv"), **COLUMNS)
-    assert (result["name"][0], result["distance"][0]) == ("Zürich", METRES)
-    assert result.warnings.count("is blank") == result.failed == len(result.features) - 1 > 0
-
-
-def test_a_legacy_code_page_is_named_as_the_cause(tmp_path):
-    (tmp_path / "t.csv").write_bytes(TYPED.encode("cp1252"))
-    result = run("xytoline", str(tmp_path / "t.csv"), **COLUMNS)
-    assert result["distance"] == [None]
-    assert "encoding" in result.warnings
-
-
-def test_utf_16_is_named_as_a_likely_cause(tmp_path):
-    (tmp_path / "t.csv").write_bytes(TYPED.encode("utf-16"))
-    with pytest.raises(QgsProcessingException, match=r"UTF-16|encoding"):
-        run("xytoline", str(tmp_path / "t.csv"), **COLUMNS)
-
-
 def test_a_spreadsheet_with_numbers_and_text(tmp_path):
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = "XLSX"

@@ -1,0 +1,196 @@
+"""Tables as people save them. GDAL or QGIS parses them; this only finds out how."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import re
+import shutil
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import BinaryIO
+
+from qgis.core import (
+    QgsFields,
+    QgsMemoryProviderUtils,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QFileInfo, QUrl, QUrlQuery
+
+from ..bridge.compat import is_null, plain_field
+from ..core.text import tr
+from .output import with_free_name
+from .run import Run
+from .storage import open_quietly
+
+_TEXT = (".csv", ".tsv", ".txt", ".psv")
+_SHEETS = (".xlsx", ".xlsm", ".xls", ".ods")
+_LINES_SEARCHED = 100
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+IsHeader = Callable[[Sequence[str]], bool]
+
+
+def is_text_table(value: object) -> bool:
+    """Tell whether a parameter's value is a file that ``reopen`` reads, even if QGIS cannot."""
+    return isinstance(value, str) and value.lower().endswith(_TEXT) and QFileInfo(value).isFile()
+
+
+def reopen(run: Run, is_header: IsHeader) -> QgsVectorLayer | None:
+    """Read the input afresh, if it is a file that the user has left QGIS to read as it may."""
+    value, layer = run.parameters.get("INPUT"), run.layer("INPUT")
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        if (
+            value.selectedFeaturesOnly
+            or value.featureLimit >= 0
+            or getattr(value, "filterExpression", "")
+        ):
+            return None
+        value = value.source.staticValue()
+    if layer is not None and _has_own_settings(layer):
+        return None
+    name = str(value) if layer is None else layer.source().split("|")[0]
+    if is_text_table(name):
+        return _reopen_text(run, Path(name), is_header)
+    if layer is not None and name.lower().endswith(_SHEETS):
+        return _under_header(run, layer, is_header)
+    return None
+
+
+def _has_own_settings(layer: QgsVectorLayer) -> bool:
+    provider = layer.dataProvider()
+    return (
+        layer.providerType() != "ogr"
+        or "|option:" in layer.source()
+        or bool(layer.subsetString())
+        or layer.isModified()
+        or layer.fields().count() != provider.fields().count()
+        or provider.encoding() not in ("UTF-8", "System", "")
+    )
+
+
+def _reopen_text(run: Run, path: Path, is_header: IsHeader) -> QgsVectorLayer:
+    """Copy the text from its header on as UTF-8, so that every file gives what a clean one does."""
+    try:
+        encoding = _encoding(run, path)
+        errors = "strict" if run.text("ENCODING") else "replace"
+        with path.open(encoding=encoding, errors=errors, newline="") as file:
+            text = (line.replace("\0", "") for line in file)  # GDAL would end a row there.
+            lines = list(islice(text, _LINES_SEARCHED))
+            start, delimiter = _find_header(lines, is_header)
+            _say_skipped(run, start)
+            suffix = ".tsv" if delimiter == "\t" else ".csv"
+            copy = Path(QgsProcessingUtils.generateTempFilename(path.stem + suffix))
+            with copy.open("w", encoding="utf-8", newline="") as target:
+                target.write("".join(lines[start:]).lstrip("\ufeff"))
+                target.writelines(text)
+        if (types := path.with_suffix(".csvt")).is_file():
+            shutil.copyfile(types, copy.with_suffix(".csvt"))
+    except (OSError, LookupError, UnicodeError) as error:
+        message = tr(
+            "{path} cannot be read ({cause}). Check the file, and its encoding (ENCODING)."
+        )
+        raise QgsProcessingException(message.format(path=path, cause=error)) from error
+    layer = open_quietly(str(copy))
+    # Older versions of GDAL cannot be told the delimiter, and take any comma in the header for it.
+    if delimiter not in ",;\t" or (delimiter == ";" and "," in lines[start]):
+        url, query = (
+            QUrl.fromLocalFile(str(copy)),
+            QUrlQuery("encoding=UTF-8&detectTypes=no&geomType=none"),
+        )
+        query.addQueryItem("delimiter", delimiter)
+        url.setQuery(query)
+        layer = QgsVectorLayer(url.toString(), "", "delimitedtext")
+    if not layer.isValid():
+        message = tr("{path} holds no table. It needs a row of headings, and a row for each line.")
+        raise QgsProcessingException(message.format(path=path))
+    layer.setName(path.stem)
+    return layer
+
+
+def _encoding(run: Run, path: Path) -> str:
+    with path.open("rb") as file:
+        start = file.read(4096)
+        if marked := next((name for mark, name in _MARKS if start.startswith(mark)), None):
+            return marked
+        if chosen := run.text("ENCODING").strip():
+            return chosen
+        file.seek(0)
+        if start.count(0) > len(start) / 4:
+            guess = "UTF-16-LE" if start[1::2].count(0) > start[::2].count(0) else "UTF-16-BE"
+        else:
+            guess = "UTF-8" if _is_mostly_utf8(file) else "Windows-1252"
+    if guess != "UTF-8":
+        remark = tr(
+            "The file does not say how it is encoded, and was read as {guess}. If its text looks "
+            "wrong, set Encoding (ENCODING) to another, such as Windows-1250 or Shift_JIS."
+        )
+        run.log.remark(remark.format(guess=guess))
+    return guess
+
+
+def _is_mostly_utf8(file: BinaryIO) -> bool:
+    """Tell UTF-8, even with a stray byte in it, from a code page, which is hardly ever valid."""
+    valid = invalid = 0
+    for text in codecs.iterdecode(iter(lambda: file.read(1 << 20), b""), "utf-8", "replace"):
+        invalid += (stray := text.count("\ufffd"))
+        valid += len(text) - len(text.encode("ascii", "ignore")) - stray
+    return valid >= invalid
+
+
+def _find_header(lines: list[str], is_header: IsHeader) -> tuple[int, str]:
+    """Return the line that the table starts on, and its delimiter."""
+    said = re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', lines[0], re.IGNORECASE) if lines else None
+    readings = {
+        delimiter: [
+            next(csv.reader([line[:100_000].rstrip()], delimiter=delimiter), []) for line in lines
+        ]
+        for delimiter in (said[1] if said else ",;\t|")
+    }
+    found = [(_header_row(rows, is_header), delimiter) for delimiter, rows in readings.items()]
+    (_, _, start), delimiter = min(found)
+    return start, delimiter
+
+
+def _header_row(rows: list[list[str]], is_header: IsHeader) -> tuple[bool, int, int]:
+    """Return whether the header is a mere guess, minus how many rows speak for it, and its row."""
+    full = {number: len(row) for number, row in enumerate(rows) if sum(map(bool, row)) >= 4}
+    for number in full:
+        if is_header(rows[number]):
+            return False, -full[number], number
+    width, count = (Counter(full.values()).most_common(1) or [(0, 0)])[0]
+    return True, -count, next((number for number in full if full[number] == width), 0)
+
+
+def _under_header(run: Run, sheet: QgsVectorLayer, is_header: IsHeader) -> QgsVectorLayer | None:
+    """Return what lies under a header that GDAL took for data, as it does if no numbers follow."""
+    if is_header(sheet.fields().names()):
+        return None
+    features = sheet.getFeatures()
+    for number, feature in enumerate(islice(features, _LINES_SEARCHED)):
+        headings = ["" if is_null(cell) else str(cell).strip() for cell in feature.attributes()]
+        if is_header(headings):
+            _say_skipped(run, number)
+            fields = QgsFields()
+            for heading, field in zip(headings, sheet.fields()):
+                fields.append(with_free_name(plain_field(field, heading or field.name()), fields))
+            table = QgsMemoryProviderUtils.createMemoryLayer(sheet.name(), fields)
+            table.dataProvider().addFeatures(list(features))
+            return table
+    return None
+
+
+def _say_skipped(run: Run, rows: int) -> None:
+    if rows:
+        run.feedback.pushInfo(tr("Rows above the header, left out: {count}").format(count=rows))
