@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import QLocale, QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLineEdit, QScrollArea
-from toolbox import parts, reference_area, reference_length
+from toolbox import layer, line, parts, reference_area, reference_length, run
 
 import geodesic_tools
 
@@ -268,3 +268,14 @@ def test_the_ellipsoids_ignore_the_wheel_and_can_be_searched(desk):
         QTest.keyClick(box.completer().popup(), key)
     want = reference.inverse(-73.8, 40.6, -0.5, 51.5, (6377563.396, 1 / 299.3249646)).distance[0]
     assert desk.metres() == pytest.approx(want, abs=0.51, rel=0)
+
+
+@pytest.mark.parametrize("kind, edges", [("Geodesics", 0), ("Rhumb", 2)])
+def test_the_table_agrees_with_the_toolbox_s(desk, qgis_processing, kind, edges):
+    desk.choose("Legs", kind)
+    desk.enter("0, 175", "10, -170", "-20, -170")
+    legs = run("legs", layer(line("175 0, -170 10, -170 -20")), EDGES=edges, DISTANCE_UNIT=1)
+    assert [row[2:] for row in desk.rows()[1:]] == [
+        [f"{leg:,.3f}", f"{total:,.3f}", f"{first:.4f}°", f"{last:.4f}°"]
+        for _, _, leg, total, first, last, _ in (f.attributes() for f in legs.features)
+    ]

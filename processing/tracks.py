@@ -1,0 +1,148 @@
+"""Points put in order as tracks, for ``geodesic:legs``. They are held as arrays alone."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsMemoryProviderUtils
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+
+from ..bridge import wkb
+from ..bridge.compat import is_null
+from ..bridge.frame import Frame
+from ..bridge.shapes import Shapes
+from ..core.arrays import Floats, Indexes
+from ..core.blocks import blocks
+from ..core.measure.errors import retry_without_rejected
+from ..core.paths import Paths, Role, offsets_of
+from ..core.text.parsing import as_number
+from .batches import BATCH_FEATURES, blob_of, read_batches
+from .job import Batch
+from .run import ANY_VALIDITY, Run
+
+
+class Tracks:
+    """The usable points of the input, as a line for each group."""
+
+    def __init__(self, run: Run, frame: Frame) -> None:
+        """Read the whole input once, and sort it."""
+        self._run = run
+        group, order, time = (
+            run.column(f"{n}_FIELD", run.input) for n in ("GROUP", "ORDER", "TIME")
+        )
+        codes: dict[str, int] = {}
+        readers: list[tuple[int | None, Callable[[Any], float]]] = [
+            (group, lambda value: codes.setdefault(repr(value), len(codes))),
+            (order, _as_order),
+            (time, as_seconds),
+        ]
+        lots, ids = [np.empty((8, 0))], [np.empty(0, dtype=np.int64)]
+        for batch in read_batches(run.input):
+            ids.append(np.array([feature.id() for feature in batch.features], dtype=np.int64))
+            values = np.zeros((3, len(batch.features)))
+            for row, (column, read) in zip(values, readers):
+                if column is not None:
+                    row[:] = [read(feature.attribute(column)) for feature in batch.features]
+            lots.append(np.vstack((values, _points(frame, batch))))
+        self._ids, columns = np.concatenate(ids), np.hstack(lots)
+        groups, ranks, times = columns[:3]
+        if order is not None and np.isinf(ranks).any():
+            ranks = _text_ranks(run, order)
+        self._order = np.lexsort((ranks, groups))
+
+        usable = self._order[np.isfinite(columns[3][self._order])]
+        sizes = np.unique(groups[usable], return_counts=True)[1]
+        lines = Paths(
+            columns[3:, usable],
+            offsets_of(sizes),
+            np.arange(len(sizes)),
+            np.full(len(sizes), int(Role.LINE)),
+        )
+        types = np.full(len(sizes), wkb.LINE + wkb.dimensions(run.input.wkbType()))
+        self.shapes = replace(Shapes.locate(frame, lines, types), edges=run.edges())
+        self.times: Floats | None = None if time is None else times[usable]
+        """Seconds, for each vertex."""
+        self._by_id = np.argsort(self._ids[usable])
+        self._sorted_ids = self._ids[usable][self._by_id]
+
+    def vertices(self, features: list[QgsFeature]) -> Indexes:
+        """Return the vertex that each of some usable points is."""
+        return self._by_id[
+            np.searchsorted(self._sorted_ids, [feature.id() for feature in features])
+        ]
+
+    def batches(self) -> Iterator[Batch]:
+        """Read the input again, in order."""
+        if (np.diff(self._order) > 0).all():
+            yield from read_batches(self._run.input)
+            return
+        # A text file cannot be read out of order at any speed, so QGIS holds a copy.
+        copy = QgsMemoryProviderUtils.createMemoryLayer(
+            "", self._run.input.fields(), self._run.input.wkbType()
+        )
+        copy.dataProvider().addFeatures(
+            self._run.input.getFeatures(QgsFeatureRequest(), ANY_VALIDITY)
+        )
+        for rows in blocks(len(self._order), BATCH_FEATURES):
+            positions = self._order[rows]
+            request = QgsFeatureRequest().setFilterFids((positions + 1).tolist())
+            found = {feature.id() - 1: feature for feature in copy.getFeatures(request)}
+            features = [found[position] for position in positions.tolist()]
+            for feature, own_id in zip(features, self._ids[positions].tolist()):
+                feature.setId(own_id)
+            yield Batch(features, list(map(blob_of, features)))
+
+
+def as_seconds(value: Any) -> float:
+    """Read a time, ISO 8601 text or a number of seconds. A time with no zone is taken as UTC."""
+    if isinstance(value, str) and as_number(value) is None:
+        text = value.strip().replace("/", "-").replace(" ", "T", 1)
+        value = QDateTime.fromString(text, Qt.DateFormat.ISODateWithMs)
+        value = value if value.isValid() else QTime.fromString(text, Qt.DateFormat.ISODateWithMs)
+    if isinstance(value, (QDateTime, QDate, QTime)) and not value.isValid():
+        return math.nan
+    if isinstance(value, QDateTime):
+        is_local = value.timeSpec() == Qt.TimeSpec.LocalTime
+        return value.toMSecsSinceEpoch() / 1000 + (value.offsetFromUtc() if is_local else 0)
+    if isinstance(value, QDate):
+        return 86400.0 * value.toJulianDay()
+    if isinstance(value, QTime):
+        return value.msecsSinceStartOfDay() / 1000
+    return math.nan if (number := as_number(value)) is None else number
+
+
+def _as_order(value: Any) -> float:
+    """Return a number to sort by: NaN, which comes last, for NULL, and infinity for other text."""
+    if is_null(value) or value == "":
+        return math.nan
+    return math.inf if math.isnan(number := as_seconds(value)) else number
+
+
+def _text_ranks(run: Run, column: int) -> Floats:
+    """Rank texts as people do, with WP2 before WP10."""
+
+    def key(value: Any) -> str:
+        text = "\U0010ffff" if is_null(value) else str(value).casefold()
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(12), text)
+
+    batches = read_batches(run.input, with_geometry=False)
+    keys = [np.array([key(feature.attribute(column)) for feature in b.features]) for b in batches]
+    return np.unique(np.concatenate(keys), return_inverse=True)[1].astype(float)
+
+
+def _points(frame: Frame, batch: Batch) -> Floats:
+    """Return a table of map coordinates with Z and M; NaN for a feature that is no usable point."""
+    table = np.full((5, len(batch.blobs)), np.nan)
+    for rows, shapes in retry_without_rejected(
+        lambda rows: Shapes.read(frame, batch.take(rows).blobs).single_points(),
+        np.flatnonzero(list(map(len, batch.blobs))),
+        report=lambda *_: None,  # The loop meets them again, and reports them.
+    ):
+        mapped = shapes.paths.moved(*shapes.xy())
+        table[: len(mapped.table), rows] = mapped.table
+    return table

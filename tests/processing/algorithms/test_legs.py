@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+from qgis.core import QgsVectorLayer
+from reference import GEOD, anywhere, rhumb_inverse
+from toolbox import layer, line, parts, point, points, polygon, reference_length, run
+
+DEGREE = 111319.490793
+
+
+def test_the_legs_of_a_line():
+    lons, lats = anywhere(np.random.default_rng(1), 9)
+    result = run("legs", layer(line(np.transpose([lons, lats])), name=["a"]), DISTANCE_UNIT=1)
+    initial, back, metres = GEOD.inv(lons[:-1], lats[:-1], lons[1:], lats[1:])
+    assert (result["name"], result["part"], result["leg"]) == (["a"] * 8, [1] * 8, [*range(1, 9)])
+    assert result["distance"] == pytest.approx(metres / 1000, rel=1e-12)
+    assert result["total"] == pytest.approx(np.cumsum(metres) / 1000, rel=1e-12)
+    assert result["azimuth1"] == pytest.approx(initial % 360)
+    assert result["azimuth2"] == pytest.approx((back + 180) % 360)
+    assert result["turn"] == pytest.approx([None, *((initial[1:] - back[:-1]) % 360 - 180)])
+    assert [reference_length(g) for g in result.geometries] == pytest.approx(metres)
+
+
+def test_rings_turn_at_their_first_vertex_and_repeats_have_no_angles():
+    result = run("legs", layer(polygon("0 0, 90 0, 90 0, 0 90", "9 9, 9 10, 10 9")))
+    assert list(zip(result["part"], result["leg"]))[3:5] == [(1, 4), (2, 1)]
+    assert result["turn"][:2] == [pytest.approx(-90), None]
+    assert result["turn"][2] == pytest.approx(-90)
+    assert result["total"][-1] == pytest.approx(sum(result["distance"]))
+
+
+@pytest.mark.parametrize("edges", [1, 2])
+def test_other_kinds_of_leg(edges):
+    result = run("legs", layer("LINESTRING Z(0 60 0, 20 60 5, 20 70 9)"), EDGES=edges)
+    assert result["distance"] == pytest.approx(
+        rhumb_inverse([0, 20], 60, 20, [60, 70])[1], rel=1e-9
+    )
+    assert result["turn"] == pytest.approx([None, -90])
+    assert result.geometries[1].vertexAt(0).z() == 5
+
+
+@pytest.mark.parametrize(
+    "order", [[10, 2, 2, 1, 1], ["10", "2", "2", "1", "1"], ["WP10", "wp2", "WP2", "WP1", "WP1"]]
+)
+def test_points_are_grouped_and_ordered(order):
+    source = points([-179, 179, 7, 178, 5], [0] * 5, ship=list("aabab"), order=order)
+    result = run("legs", source, GROUP_FIELD="ship", ORDER_FIELD="order")
+    assert list(zip(result["ship"], result["leg"])) == [("a", 1), ("a", 2), ("b", 1)]
+    assert result["order"] == [order[3], order[1], order[4]]
+    assert result["total"] == pytest.approx([DEGREE, 3 * DEGREE, 2 * DEGREE])
+    assert [len(parts(g)) for g in result.geometries] == [1, 2, 1]
+
+
+def test_a_track_goes_on_past_a_bad_point():
+    source = layer(point(0, 0), None, point(0, 95), point(1, 0), point(2, 0))
+    result = run("legs", source)
+    assert result["total"] == pytest.approx([DEGREE, None, None, 2 * DEGREE])
+    assert (result.failed, "Feature 3" in result.warnings) == (1, True)
+
+
+def test_times_give_speeds_and_bad_ones_null_with_a_warning():
+    times = ["2026-03-29T00:30:00Z", "2026-03-29 03:30:00+02:00", "2026-03-29T01:30:00Z"]
+    times += ["2026-03-29T01:00:00Z", None, "2026-03-29T02:00:00", "2026/03/29 02:00:00.5"]
+    result = run("legs", points(range(7), [0] * 7, at=times), TIME_FIELD="at", DISTANCE_UNIT=1)
+    assert result["seconds"] == [3600, None, None, None, None, 0.5]
+    assert result["speed"] == pytest.approx([DEGREE / 1000, *[None] * 4, 7.2 * DEGREE])
+    assert result.warnings.startswith("Features 2, 3, 4, 5: The time")
+
+
+def test_a_gpx_track(tmp_path):
+    fixes = "".join(
+        f'<trkpt lat="0" lon="{n}"><ele>{n}</ele><time>2026-01-01T0{n}:00:00Z</time></trkpt>'
+        for n in (2, 0, 1)
+    )
+    (tmp_path / "a.gpx").write_text(
+        f'<?xml version="1.0"?><gpx version="1.1"><trk><trkseg>{fixes}</trkseg></trk></gpx>'
+    )
+    source = QgsVectorLayer(f"{tmp_path / 'a.gpx'}|layername=track_points")
+    result = run(
+        "legs", source, ORDER_FIELD="time", TIME_FIELD="time", OUTPUT=str(tmp_path / "a.gpkg")
+    )
+    assert result["speed"] == pytest.approx([DEGREE] * 2)
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_a_track_of_several_batches(shuffled):
+    order = np.random.default_rng(2).permutation(20_000) if shuffled else np.arange(20_000)
+    result = run("legs", points(order / 1000, 0 * order, n=order.tolist()), ORDER_FIELD="n")
+    assert result["n"] == [*range(19_999)]
+    assert result["total"] == pytest.approx(np.arange(1, 20_000) * DEGREE / 1000)
+    assert result["turn"][1:] == [0] * 19_998
+
+
+def test_one_point_or_none_gives_no_leg():
+    assert (
+        run("legs", layer(point(0, 0))).features == run("legs", layer(kind="Point")).features == []
+    )
