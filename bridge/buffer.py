@@ -14,7 +14,7 @@ import numpy as np
 from qgis.core import QgsGeometry
 
 from ..core import solve_inverse
-from ..core.arrays import Floats, Indexes
+from ..core.arrays import FloatOrEach, Floats, Indexes
 from ..core.buffering import gnomonic, offset
 from ..core.buffering.circles import circles
 from ..core.buffering.outline import outline
@@ -36,7 +36,9 @@ Pieces = list[list[QgsGeometry]]
 """Polygons that may overlap, for each feature."""
 
 
-def buffer(shapes: Shapes, distances: Floats, max_deviation: float | None) -> list[QgsGeometry]:
+def buffer(
+    shapes: Shapes, distances: Floats, max_deviation: FloatOrEach | None
+) -> list[QgsGeometry]:
     """Return the places within each feature's distance of it, as multipolygons.
 
     A negative distance keeps what is that far inside a polygon. Nothing left is null.
@@ -50,7 +52,9 @@ def buffer(shapes: Shapes, distances: Floats, max_deviation: float | None) -> li
     round_only = shapes.paths.per_owner(shapes.paths.sizes > 1, len(shapes)) == 0
     round_only &= sizes < 0.99 * ellipsoid.shortest_range
     steps = np.where(round_only | everywhere, 1, np.ceil(sizes / offset.longest_reach(ellipsoid)))
-    tolerances = np.minimum(max_deviation or sizes / 1000, sizes / 10) / steps
+    tolerances = (
+        np.minimum(sizes / 1000 if max_deviation is None else max_deviation, sizes / 10) / steps
+    )
     paths = shapes.as_geodesics(_STAND_IN_SHARE * tolerances).paths
     paths = replace(paths, table=paths.table[: VALUES.start])
     if shapes.edges != Edges.GEODESIC:
@@ -70,14 +74,14 @@ def buffer(shapes: Shapes, distances: Floats, max_deviation: float | None) -> li
     shrinking = np.unique(repaired[distances[repaired] < 0])
     if len(shrinking):
         whole = {
-            i: _reject_if_geos_fails(i, partial(geos.unite, regions[i])) for i in shrinking.tolist()
+            i: reject_if_geos_fails(i, partial(geos.unite, regions[i])) for i in shrinking.tolist()
         }
         paths = Paths.merge([paths.take(~np.isin(paths.owners, shrinking)), _read(frame, whole)])
     results = [QgsGeometry()] * len(shapes)
     for step in range(int(steps.max())):
         bands = _bands(frame, outline(paths, frame.cuts), sizes / steps, tolerances)
         for i in np.flatnonzero(steps > step).tolist():
-            results[i] = _reject_if_geos_fails(
+            results[i] = reject_if_geos_fails(
                 i, partial(_combine, regions[i], bands[i], distances[i] > 0)
             )
             results[i].convertToMultiType()
@@ -103,7 +107,8 @@ def _combine(region: list[QgsGeometry], band: list[QgsGeometry], grow: bool) -> 
     return geos.subtract(geos.unite(region), outer)
 
 
-def _reject_if_geos_fails(owner: int, operation: Callable[[], QgsGeometry]) -> QgsGeometry:
+def reject_if_geos_fails(owner: int, operation: Callable[[], QgsGeometry]) -> QgsGeometry:
+    """Return the result of an overlay that a feature needs."""
     try:
         return operation()
     except geos.OverlayError as error:
@@ -138,7 +143,7 @@ def _untangle(runs: Paths, curves: Paths) -> Paths:
     flat = curves.moved(*gnomonic.to_plane(*np.repeat(centres, curves.sizes, 1), *curves.points))
     tangles = wkb.write(replace(flat, owners=np.arange(len(flat))), np.full(len(flat), wkb.POLYGON))
     blobs = [
-        wkb.encode(_reject_if_geos_fails(owner, partial(geos.wound_region, tangle)))
+        wkb.encode(reject_if_geos_fails(owner, partial(geos.wound_region, tangle)))
         for owner, tangle in zip(runs.owners.tolist(), tangles)
     ]
     regions = wkb.read(blobs)[0]
@@ -161,7 +166,7 @@ def _draw_pieces(
         polygons = drawn.geometries
         invalid = [*drawn.invalid, *(i for i in drawn.unchecked if not is_valid(polygons[i]))]
         for i in invalid:
-            polygons[i] = _reject_if_geos_fails(i, partial(geos.filled, polygons[i]))
+            polygons[i] = reject_if_geos_fails(i, partial(geos.filled, polygons[i]))
     pieces: Pieces = [[] for _ in tolerances]
     for owner, polygon in zip(owners.tolist(), polygons):
         pieces[owner].append(polygon)
