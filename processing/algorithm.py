@@ -16,7 +16,6 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingProvider,
 )
-from qgis.PyQt.QtCore import QFileInfo
 from qgis.PyQt.QtGui import QIcon
 
 from ..bridge.assets import help_url, icon_path
@@ -48,6 +47,11 @@ class GeodesicAlgorithm(QgsProcessingAlgorithm):
     def plan(self, run: Run) -> Job:
         """Read the parameters, and say what to do with each batch."""
         raise NotImplementedError
+
+    def group(self) -> str:
+        """Return the name of the toolbox's group."""
+        names = {"measure": tr("Measure"), "create": tr("Create"), "redraw": tr("Fit to the map")}
+        return names[self.groupId()]
 
     def createInstance(self) -> GeodesicAlgorithm:
         """Make another of this algorithm."""
@@ -87,20 +91,6 @@ class GeodesicAlgorithm(QgsProcessingAlgorithm):
         for parameter in (*self.inputs(), define.ellipsoid(), sink):
             self.addParameter(parameter)
         self.addOutput(QgsProcessingOutputNumber("FAILED", tr("Number of features that failed")))
-
-    def checkParameterValues(
-        self, parameters: dict[str, Any], context: QgsProcessingContext
-    ) -> tuple[bool, str]:
-        """Explain an input file that is there but unreadable, which QGIS calls not found."""
-        ok, message = super().checkParameterValues(parameters, context)
-        path = parameters.get("INPUT")
-        is_file = not ok and isinstance(path, str) and QFileInfo(path).isFile()
-        if is_file and self.parameterAsSource(parameters, "INPUT", context) is None:
-            message = tr(
-                "QGIS cannot read {path} as a layer. If it is a table, it may be empty, or in an "
-                "encoding such as UTF-16: save it as CSV in UTF-8."
-            ).format(path=path)
-        return ok, message
 
     def processAlgorithm(
         self,

@@ -61,10 +61,15 @@ class Log:
         """Keep a caution for the end of the log. A layer is named unless it is the input."""
         self._cautions[layer, caution.text].add(feature_id, caution.detail)
 
-    def close(self) -> None:
-        """Close the log with one warning for each kind of caution, and the number of failures."""
+    def give_cautions(self) -> None:
+        """Give one warning for each kind of caution that has been kept."""
         for (layer, text), features in self._cautions.items():
             self.feedback.pushWarning(f"{layer}: {features}: {text}".removeprefix(": "))
+        self._cautions.clear()
+
+    def close(self) -> None:
+        """End with the cautions, and the number of failures."""
+        self.give_cautions()
         if self.failed > _MOST_WARNINGS:
             self.feedback.pushWarning(
                 tr("… and {more} more: {count} features failed in all.").format(

@@ -55,6 +55,8 @@ def switch(name: str, label: str, *, default: bool = False, omissible: bool = Fa
 
 def metres(name: str, label: str, default: float | None = None) -> Parameter:
     """Define a length on the ground, which is optional if it has no default."""
+    # The batch dialog has no box for the unit, so the label must tell it.
+    label = tr("{label} (metres by default)").format(label=label)
     parameter = QgsProcessingParameterDistance(name, label, default, optional=default is None)
     parameter.setDefaultUnit(QgsUnitTypes.DistanceUnit.DistanceMeters)
     parameter.setMinimum(0)
@@ -62,10 +64,11 @@ def metres(name: str, label: str, default: float | None = None) -> Parameter:
     return parameter
 
 
-def data_defined(name: str, label: str, default: float) -> Parameter:
+def data_defined(name: str, label: str, default: float, decimals: int = 6) -> Parameter:
     """Define a number that may come from a field or an expression."""
     double = QgsProcessingParameterNumber.Type.Double
     parameter = QgsProcessingParameterNumber(name, label, double, default)
+    parameter.setMetadata({"widget_wrapper": {"decimals": decimals}})
     parameter.setIsDynamic(True)
     parameter.setDynamicLayerParameterName("INPUT")
     template = QgsPropertyDefinition.StandardPropertyTemplate.Double
@@ -181,3 +184,15 @@ def pairing(*, nearest: int) -> list[Parameter]:
             ),
         ),
     ]
+
+
+def boundary_deviation() -> Parameter:
+    """Define MAX_DEVIATION for what lies at a distance."""
+    return explained(
+        metres("MAX_DEVIATION", tr("Maximum deviation")),
+        tr(
+            "How far the boundary, as drawn, may be from the true one. Metres. "
+            "Left empty, it is 0.1% of the distance."
+        ),
+        advanced=True,
+    )

@@ -14,14 +14,17 @@ from .algorithms.destination import Destination
 from .algorithms.distance import Distance
 from .algorithms.intersections import Intersections
 from .algorithms.joinbynearest import JoinByNearest
+from .algorithms.legs import LegsTable
 from .algorithms.length import Length
 from .algorithms.pointsalong import PointsAlong
+from .algorithms.rangerings import RangeRings
 from .algorithms.splitantimeridian import SplitAntimeridian
 from .algorithms.xytoline import XyToLine
 
 ALGORITHMS = (
     Area,
     Length,
+    LegsTable,
     Densify,
     Distance,
     JoinByNearest,
@@ -31,6 +34,7 @@ ALGORITHMS = (
     Destination,
     PointsAlong,
     Buffer,
+    RangeRings,
 )
 
 

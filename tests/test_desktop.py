@@ -25,5 +25,5 @@ def test_the_installed_zip_in_the_real_desktop(installed):
         "features left": 2,
         "docks when unloaded": 0,
         "rows when reloaded": [],
-        "dialogs": 27,
+        "dialogs": 39,
     }

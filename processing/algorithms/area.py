@@ -26,6 +26,9 @@ class Area(GeodesicAlgorithm):
     def displayName(self) -> str:
         return tr("Geodesic area and perimeter")
 
+    def groupId(self) -> str:
+        return "measure"
+
     def tags(self) -> list[str]:
         return tr("area,perimeter,polygon,ellipsoid,measure,size,hectares,acres").split(",")
 

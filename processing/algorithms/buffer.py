@@ -8,12 +8,12 @@ from ...bridge.buffer import buffer
 from ...bridge.geos import OverlayError, unite
 from ...core.text import tr
 from .. import parameters as define
-from ..algorithm import GeodesicAlgorithm
+from ..inplace import InPlaceAlgorithm
 from ..job import Batch, Job, Rows
 from ..run import Run
 
 
-class Buffer(GeodesicAlgorithm):
+class Buffer(InPlaceAlgorithm):
     """Buffers features by a ground distance."""
 
     def name(self) -> str:
@@ -21,6 +21,9 @@ class Buffer(GeodesicAlgorithm):
 
     def displayName(self) -> str:
         return tr("Geodesic buffer")
+
+    def groupId(self) -> str:
+        return "create"
 
     def tags(self) -> list[str]:
         return tr("buffer,range ring,circle,radius,corridor,zone,grow,shrink").split(",")
@@ -44,23 +47,17 @@ class Buffer(GeodesicAlgorithm):
         ]
 
     def inputs(self) -> list[define.Parameter]:
+        dissolve = define.explained(
+            define.switch("DISSOLVE", tr("Dissolve the result")),
+            tr("Merges the buffers into one feature, with the attributes of the first."),
+        )
         return [
             define.source("INPUT", tr("Input layer"), define.ANY_GEOMETRY),
             define.data_defined("DISTANCE", tr("Distance"), 10_000),
             define.distance_unit(),
             define.edges(),
-            define.explained(
-                define.switch("DISSOLVE", tr("Dissolve the result")),
-                tr("Merges the buffers into one feature, with the attributes of the first."),
-            ),
-            define.explained(
-                define.metres("MAX_DEVIATION", tr("Maximum deviation")),
-                tr(
-                    "How far the boundary, as drawn, may be from the true one. Metres. "
-                    "Left empty, it is 0.1% of the distance."
-                ),
-                advanced=True,
-            ),
+            *([] if self.is_in_place else [dissolve]),
+            define.boundary_deviation(),
         ]
 
     def output(self) -> tuple[str, QgsProcessing.SourceType]:
@@ -69,7 +66,8 @@ class Buffer(GeodesicAlgorithm):
     def plan(self, run: Run) -> Job:
         read, unit = run.reader(run.frame()), run.distance_unit()
         read_distances = run.per_feature("DISTANCE", (bool, tr("a number other than 0")))
-        max_deviation, dissolve = run.optional_length("MAX_DEVIATION"), run.flag("DISSOLVE")
+        max_deviation = run.optional_length("MAX_DEVIATION")
+        dissolve = not self.is_in_place and run.flag("DISSOLVE")
         first: list[QgsFeature] = []
         held: list[QgsGeometry] = []
 

@@ -9,12 +9,12 @@ from qgis.core import QgsProcessing, QgsWkbTypes
 from ...bridge.drawing import DrawOptions, draw
 from ...core.text import tr
 from .. import parameters as define
-from ..algorithm import GeodesicAlgorithm
+from ..inplace import InPlaceAlgorithm
 from ..job import Batch, Job, Rows
 from ..run import Run
 
 
-class Densify(GeodesicAlgorithm):
+class Densify(InPlaceAlgorithm):
     """Adds vertices along geodesics."""
 
     def name(self) -> str:
@@ -22,6 +22,9 @@ class Densify(GeodesicAlgorithm):
 
     def displayName(self) -> str:
         return tr("Geodesic densify")
+
+    def groupId(self) -> str:
+        return "redraw"
 
     def tags(self) -> list[str]:
         return tr("densify,great circle,route,curve,vertices,antimeridian,dateline").split(",")

@@ -35,6 +35,9 @@ class Destination(GeodesicAlgorithm):
     def displayName(self) -> str:
         return tr("Geodesic destination")
 
+    def groupId(self) -> str:
+        return "create"
+
     def tags(self) -> list[str]:
         return tr("destination,direct,azimuth,bearing,range,project,offset,radial").split(",")
 

@@ -36,6 +36,9 @@ class Distance(GeodesicAlgorithm):
     def displayName(self) -> str:
         return tr("Geodesic distance between features")
 
+    def groupId(self) -> str:
+        return "measure"
+
     def tags(self) -> list[str]:
         return tr(
             "distance,matrix,nearest,neighbour,neighbor,hub,origin,destination,"

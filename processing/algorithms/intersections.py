@@ -28,6 +28,9 @@ class Intersections(GeodesicAlgorithm):
     def displayName(self) -> str:
         return tr("Geodesic line intersections")
 
+    def groupId(self) -> str:
+        return "measure"
+
     def tags(self) -> list[str]:
         return tr("intersection,crossing,cross,line,route,border,boundary,point").split(",")
 

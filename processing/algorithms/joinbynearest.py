@@ -30,6 +30,9 @@ class JoinByNearest(GeodesicAlgorithm):
     def displayName(self) -> str:
         return tr("Geodesic join by nearest")
 
+    def groupId(self) -> str:
+        return "measure"
+
     def tags(self) -> list[str]:
         return tr("join,nearest,closest,neighbour,neighbor,near,proximity,distance,coast").split(
             ","

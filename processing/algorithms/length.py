@@ -23,6 +23,9 @@ class Length(GeodesicAlgorithm):
     def displayName(self) -> str:
         return tr("Geodesic length and azimuths")
 
+    def groupId(self) -> str:
+        return "measure"
+
     def tags(self) -> list[str]:
         return tr("length,line,ellipsoid,measure,azimuth,bearing,heading").split(",")
 

@@ -25,6 +25,9 @@ class PointsAlong(GeodesicAlgorithm):
     def displayName(self) -> str:
         return tr("Geodesic points along")
 
+    def groupId(self) -> str:
+        return "create"
+
     def tags(self) -> list[str]:
         return tr("points,along,interval,chainage,waypoints,stations,sample").split(",")
 

@@ -7,13 +7,13 @@ from qgis.core import QgsProcessing
 from ...bridge.drawing import DrawOptions
 from ...core.text import tr
 from .. import parameters as define
-from ..algorithm import GeodesicAlgorithm
+from ..inplace import InPlaceAlgorithm
 from ..job import Job
 from ..run import Run
 from .densify import redraw
 
 
-class SplitAntimeridian(GeodesicAlgorithm):
+class SplitAntimeridian(InPlaceAlgorithm):
     """Cuts lines and polygons at the seam of the map."""
 
     def name(self) -> str:
@@ -21,6 +21,9 @@ class SplitAntimeridian(GeodesicAlgorithm):
 
     def displayName(self) -> str:
         return tr("Split at the antimeridian")
+
+    def groupId(self) -> str:
+        return "redraw"
 
     def tags(self) -> list[str]:
         return tr("antimeridian,dateline,180,seam,split,cut,pole,pacific,wrap").split(",")

@@ -31,3 +31,12 @@ def test_strings_go_through_qt_s_translators():
         assert find("buffer").displayName() == "GEODESIC BUFFER"
     finally:
         QCoreApplication.removeTranslator(translator)
+
+
+def test_there_are_a_few_groups_and_every_limit_names_its_unit():
+    algorithms = [find(kind().name()) for kind in ALGORITHMS]
+    assert {a.group() for a in algorithms} == {"Measure", "Create", "Fit to the map"}
+    limits = [
+        p for a in algorithms for p in a.parameterDefinitions() if p.name().startswith("MAX_")
+    ]
+    assert {"metres" in parameter.description() for parameter in limits} == {True}
