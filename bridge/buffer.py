@@ -1,12 +1,12 @@
 """Geodesic buffers: raw curves from the solver, put together by GEOS on the map.
 
-Buffering by a and then by b is buffering by a + b, so a distance too large for one raw
-curve is covered in equal steps.
+Most lines and polygons get one curve for each path, from ``contours``. What that leaves gets
+``strips``. Buffering by a and then by b is buffering by a + b, so a distance too large for one
+raw curve is covered in equal steps.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -15,25 +15,24 @@ from qgis.core import QgsGeometry
 
 from ..core import solve_inverse
 from ..core.arrays import FloatOrEach, Floats, Indexes
-from ..core.buffering import gnomonic, offset
-from ..core.buffering.circles import circles
+from ..core.blocks import stage
+from ..core.buffering import offset
 from ..core.buffering.outline import outline
+from ..core.buffering.tours import whole_curves
 from ..core.measure.course import Edges
-from ..core.measure.errors import RejectedError, attributed_to, caution, reject
-from ..core.measure.interior import far_side_cause, fill_left, measure_rings, whole_globe
-from ..core.paths import VALUES, Paths, Role
+from ..core.measure.errors import attributed_to, caution
+from ..core.measure.interior import whole_globe
+from ..core.paths import VALUES, Paths
 from ..core.text import tr
 from . import geos, wkb
-from .drawing import DrawOptions, draft
+from .contours import contours
 from .frame import Frame
-from .mending import is_valid
+from .geos import reject_if_geos_fails
 from .shapes import Shapes
+from .strips import bands, draw_pieces
 
 _STAND_IN_SHARE = 0.2
 """Of the tolerance, for the geodesics that stand in for another kind of edge."""
-
-Pieces = list[list[QgsGeometry]]
-"""Polygons that may overlap, for each feature."""
 
 
 def buffer(
@@ -52,39 +51,65 @@ def buffer(
     round_only = shapes.paths.per_owner(shapes.paths.sizes > 1, len(shapes)) == 0
     round_only &= sizes < 0.99 * ellipsoid.shortest_range
     steps = np.where(round_only | everywhere, 1, np.ceil(sizes / offset.longest_reach(ellipsoid)))
-    tolerances = (
-        np.minimum(sizes / 1000 if max_deviation is None else max_deviation, sizes / 10) / steps
-    )
+    wanted = sizes / 1000 if max_deviation is None else max_deviation
+    tolerances = np.minimum(wanted, sizes / 10) / steps
     paths = shapes.as_geodesics(_STAND_IN_SHARE * tolerances).paths
     paths = replace(paths, table=paths.table[: VALUES.start])
     if shapes.edges != Edges.GEODESIC:
         tolerances *= 1 - _STAND_IN_SHARE
 
     paths = paths.take(~everywhere[paths.owners] & (paths.is_ring | (distances > 0)[paths.owners]))
-    areas = Paths.merge([paths.take(paths.is_ring), whole_globe(frame, np.flatnonzero(everywhere))])
-    regions, repaired = _draw_pieces(frame, areas, tolerances)
-    caution(
-        repaired,
-        tr(
-            "A polygon is invalid, or its edges cross on the globe. All that its "
-            "rings go round was buffered."
-        ),
+    repaired = _invalid(frame, paths.take(paths.is_ring), tolerances)
+    with stage(0.1, 0.4):
+        curves = whole_curves(frame, paths, ~np.isin(paths.owners, repaired), distances, tolerances)
+    with stage(0.4, 0.6):
+        pieces = contours(frame, paths, curves, len(shapes))
+    rest = Paths.merge(
+        [paths.take(~curves.stand_for), whole_globe(frame, np.flatnonzero(everywhere))]
     )
+    if len(rest):
+        with stage(0.6, 0.8):
+            steps[~np.isin(np.arange(len(steps)), rest.owners)] = 0
+            reaches = np.where(everywhere, 0, np.copysign(sizes, distances)) / np.maximum(steps, 1)
+            for owner, polygon in _by_strips(frame, rest, reaches, steps, tolerances).items():
+                pieces[owner].append(polygon)
+
+    results = []
+    for owner, polygons in enumerate(pieces):
+        if len(polygons) != 1:
+            with stage(*(0.8 + 0.2 * (owner + k) / len(pieces) for k in (0, 1))):
+                polygons = [reject_if_geos_fails(owner, partial(geos.merge, polygons))]
+        polygons[0].convertToMultiType()
+        results.append(polygons[0])
+    return results
+
+
+def _invalid(frame: Frame, rings: Paths, tolerances: Floats) -> Indexes:
+    repaired = draw_pieces(frame, rings, tolerances).repaired if len(rings) else rings.owners
+    text = tr(
+        "A polygon is invalid, or its edges cross on the globe. All that its rings go round "
+        "was buffered."
+    )
+    caution(repaired, text)
+    return repaired
+
+
+def _by_strips(
+    frame: Frame, paths: Paths, reaches: Floats, steps: Floats, tolerances: Floats
+) -> dict[int, QgsGeometry]:
+    """Grow or shrink features by a reach, each for its number of steps."""
+    regions, repaired = draw_pieces(frame, paths.take(paths.is_ring), tolerances)
+    paths = paths.take(reaches[paths.owners] != 0)
     # An edge that runs through a polygon's own inside is no boundary to shrink from.
-    shrinking = np.unique(repaired[distances[repaired] < 0])
-    if len(shrinking):
-        whole = {
-            i: reject_if_geos_fails(i, partial(geos.unite, regions[i])) for i in shrinking.tolist()
-        }
+    if shrinking := repaired[reaches[repaired] < 0].tolist():
+        whole = {i: reject_if_geos_fails(i, partial(geos.unite, regions[i])) for i in shrinking}
         paths = Paths.merge([paths.take(~np.isin(paths.owners, shrinking)), _read(frame, whole)])
-    results = [QgsGeometry()] * len(shapes)
+    results = {}
     for step in range(int(steps.max())):
-        bands = _bands(frame, outline(paths, frame.cuts), sizes / steps, tolerances)
+        strips = bands(frame, outline(paths, frame.cuts), abs(reaches), tolerances)
         for i in np.flatnonzero(steps > step).tolist():
-            results[i] = reject_if_geos_fails(
-                i, partial(_combine, regions[i], bands[i], distances[i] > 0)
-            )
-            results[i].convertToMultiType()
+            combine = partial(_combine, regions[i], strips[i], reaches[i] >= 0)
+            results[i] = reject_if_geos_fails(i, combine)
             regions[i] = [results[i]]
         paths = _read(frame, {i: results[i] for i in np.flatnonzero(steps > step + 1)})
     return results
@@ -105,69 +130,3 @@ def _combine(region: list[QgsGeometry], band: list[QgsGeometry], grow: bool) -> 
     if grow:
         return geos.unite([*region, outer])
     return geos.subtract(geos.unite(region), outer)
-
-
-def reject_if_geos_fails(owner: int, operation: Callable[[], QgsGeometry]) -> QgsGeometry:
-    """Return the result of an overlay that a feature needs."""
-    try:
-        return operation()
-    except geos.OverlayError as error:
-        cause = tr("GEOS could not put its buffer together ({error}). Try another MAX_DEVIATION.")
-        raise RejectedError({owner: cause.format(error=error)}) from error
-
-
-def _bands(frame: Frame, lines: Paths, reaches: Floats, tolerances: Floats) -> Pieces:
-    """Return polygons that together cover what is within each feature's reach of its lines."""
-    ellipsoid = frame.ellipsoid
-    runs = offset.runs(ellipsoid, lines.take(lines.sizes > 1), reaches, tolerances)
-    points = Paths.merge([lines.take(lines.sizes == 1), runs.take(runs.sizes == 1)])
-    radii = reaches[points.owners]
-    discs = circles(ellipsoid, points, radii, offset.ARC_SHARE * tolerances[points.owners])
-    doubtful = (radii > ellipsoid.tightest_radius) | bool(frame.far_point)
-    pieces = _draw_pieces(frame, fill_left(frame, discs, doubtful), tolerances, convex=True)[0]
-
-    runs = runs.take(runs.sizes > 1)
-    if len(runs):
-        strips = _untangle(runs, offset.raw_curves(ellipsoid, runs, reaches, tolerances))
-        if frame.far_point:
-            # A strip is less than a hemisphere, so a larger one is drawn inside out.
-            inside_out = abs(measure_rings(frame, strips).areas) > ellipsoid.area / 2
-            reject(strips.owners[inside_out], far_side_cause())
-        pieces = [a + b for a, b in zip(pieces, _draw_pieces(frame, strips, tolerances)[0])]
-    return pieces
-
-
-def _untangle(runs: Paths, curves: Paths) -> Paths:
-    """Return the region that each raw curve winds round, found in a plane of its own."""
-    centres = runs.points[:, runs.firsts]
-    flat = curves.moved(*gnomonic.to_plane(*np.repeat(centres, curves.sizes, 1), *curves.points))
-    tangles = wkb.write(replace(flat, owners=np.arange(len(flat))), np.full(len(flat), wkb.POLYGON))
-    blobs = [
-        wkb.encode(reject_if_geos_fails(owner, partial(geos.wound_region, tangle)))
-        for owner, tangle in zip(runs.owners.tolist(), tangles)
-    ]
-    regions = wkb.read(blobs)[0]
-    lons, lats = gnomonic.from_plane(*centres[:, regions.spread(regions.owners)], *regions.points)
-    return replace(regions.moved(lons, lats), owners=runs.owners[regions.owners])
-
-
-def _draw_pieces(
-    frame: Frame, paths: Paths, tolerances: Floats, *, convex: bool = False
-) -> tuple[Pieces, Indexes]:
-    """Draw every polygon on its own, since they may overlap.
-
-    Also returns the features with a polygon that had to be repaired.
-    """
-    owners = paths.owners[paths.roles == Role.SHELL]
-    each = Shapes(frame, replace(paths, owners=paths.parts), np.full(len(owners), wkb.POLYGON))
-    options = DrawOptions(max_deviation=offset.DRAWING_SHARE * tolerances[owners])
-    with attributed_to(owners):
-        drawn = draft(each, options, convex=convex)
-        polygons = drawn.geometries
-        invalid = [*drawn.invalid, *(i for i in drawn.unchecked if not is_valid(polygons[i]))]
-        for i in invalid:
-            polygons[i] = reject_if_geos_fails(i, partial(geos.filled, polygons[i]))
-    pieces: Pieces = [[] for _ in tolerances]
-    for owner, polygon in zip(owners.tolist(), polygons):
-        pieces[owner].append(polygon)
-    return pieces, owners[[*invalid, *drawn.merged]]

@@ -15,6 +15,7 @@ from ..core.mapping.densify import densify
 from ..core.mapping.deviation import Focus, refine
 from ..core.mapping.seam import unroll
 from ..core.mapping.stitch import on_frame
+from ..core.mapping.winding import are_star_shaped
 from ..core.measure.course import Course, Edges
 from ..core.measure.errors import caution
 from ..core.text import tr
@@ -106,9 +107,13 @@ def draft(shapes: Shapes, options: DrawOptions, *, convex: bool = False) -> Draf
     """
     shapes = shapes.following(trace(shapes.frame, shapes.course(), options))
     shapes = replace(shapes, types=wkb.as_multi(shapes.types)) if options.split else shapes
-    paths = shapes.paths
-    geometries = list(shapes.geometries())
+    paths, mapped = shapes.paths, shapes.mapped()
+    geometries = list(wkb.write(mapped, shapes.types))
     doubtful = paths.any(on_frame(paths.table)) if convex else paths.is_ring
+    # Most parcels can be seen to be valid for less than it costs to ask GEOS.
+    small = doubtful & (paths.sizes < 100) & (np.bincount(paths.owners)[paths.owners] == 1)
+    if small.any():
+        doubtful[small] = ~are_star_shaped(mapped.take(small))
     vertices = paths.per_owner(np.where(doubtful, paths.sizes, 0))
     polygons = np.flatnonzero((vertices > 0) & (vertices <= _MOST_VERTICES_CHECKED))
     invalid = [i for i in polygons.tolist() if not is_valid(geometries[i])]

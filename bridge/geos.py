@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ..core.arrays import Indexes
-from ..core.blocks import checkpoint
+from ..core.blocks import advance, checkpoint
 from ..core.mapping.winding import Winding, wind
+from ..core.measure.errors import RejectedError, Result
 from ..core.paths import Role
+from ..core.text import tr
 from . import wkb
 
 _AT_ONCE = 24
@@ -26,23 +28,46 @@ def unite(polygons: Sequence[QgsGeometry]) -> QgsGeometry:
     polygons = [polygon for polygon in polygons if not polygon.isEmpty()]
     if len(polygons) <= 1:
         return polygons[0] if polygons else QgsGeometry()
+    done = 0
     centres = np.array([tuple(polygon.boundingBox().center()) for polygon in polygons])
 
     def unite_some(rows: Indexes) -> QgsGeometry:
+        nonlocal done
         if len(rows) <= _AT_ONCE:
-            members = [polygons[row] for row in rows]
+            members, done = [polygons[row] for row in rows], done + len(rows)
         else:
             along = centres[rows, np.argmax(np.ptp(centres[rows], axis=0))]
             members = [unite_some(half) for half in np.array_split(rows[np.argsort(along)], 2)]
-        checkpoint()
+        advance(done / len(polygons))
         return _checked(QgsGeometry.unaryUnion(members))
 
     return unite_some(np.arange(len(polygons)))
 
 
+def merge(polygons: Sequence[QgsGeometry]) -> QgsGeometry:
+    """Return the union of valid polygons that are likely to lie apart."""
+    checkpoint()
+    together = QgsGeometry.collectGeometry([each for each in polygons if not each.isEmpty()])
+    return together if together.isGeosValid() else unite(polygons)
+
+
 def subtract(polygon: QgsGeometry, other: QgsGeometry) -> QgsGeometry:
     """Return what is left of a polygon without another."""
     return polygon if polygon.isEmpty() or other.isEmpty() else _checked(polygon.difference(other))
+
+
+def clip(polygon: QgsGeometry, window: QgsGeometry) -> QgsGeometry:
+    """Return what lies of a polygon within another."""
+    checkpoint()
+    is_near = polygon.boundingBox().intersects(window.boundingBox())
+    return _checked(polygon.intersection(window)) if is_near else QgsGeometry()
+
+
+def flagged_region(ring: QgsGeometry) -> QgsGeometry:
+    """Return the ``wound_region`` of a ring, without the part that reaches highest."""
+    parts = wound_region(ring).asGeometryCollection()
+    parts.sort(key=lambda part: part.boundingBox().yMaximum())
+    return QgsGeometry.collectGeometry(parts[:-1]) if len(parts) > 1 else QgsGeometry()
 
 
 def wound_region(ring: QgsGeometry) -> QgsGeometry:
@@ -76,3 +101,12 @@ def _checked(result: QgsGeometry) -> QgsGeometry:
     polygonal = QgsWkbTypes.GeometryType.PolygonGeometry
     result.convertGeometryCollectionToSubclass(polygonal)
     return result if result.type() == polygonal else QgsGeometry()
+
+
+def reject_if_geos_fails(owner: int, operation: Callable[[], Result]) -> Result:
+    """Return the result of an overlay that a feature needs."""
+    try:
+        return operation()
+    except OverlayError as error:
+        cause = tr("GEOS could not put its buffer together ({error}). Try another MAX_DEVIATION.")
+        raise RejectedError({owner: cause.format(error=error)}) from error

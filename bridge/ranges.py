@@ -15,9 +15,10 @@ from ..core.measure.interior import fill_left
 from ..core.paths import Paths, Role
 from ..core.text import tr
 from . import geos, wkb
-from .buffer import buffer, reject_if_geos_fails
+from .buffer import buffer
 from .drawing import DrawOptions, draw
 from .frame import Frame
+from .geos import reject_if_geos_fails
 from .shapes import Shapes
 
 

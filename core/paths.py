@@ -203,6 +203,12 @@ class Paths:
         sizes = self.total(mask.astype(np.intp))
         return replace(self, table=self.table.compress(mask, axis=1), offsets=offsets_of(sizes))
 
+    def reversed(self, which: Mask) -> Paths:
+        """Turn the marked paths round."""
+        path, rank = enumerate_groups(self.sizes)
+        order = np.where(which[path], self.lasts[path] - rank, self.firsts[path] + rank)
+        return replace(self, table=self.table.take(order, axis=1))
+
     def moved(self, lons: Floats, lats: Floats) -> Paths:
         """Return the same paths with other coordinates."""
         table = self.table.copy()

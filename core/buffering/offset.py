@@ -1,8 +1,8 @@
 """Curves at a fixed geodesic distance from lines: the raw stuff of a buffer.
 
-A raw curve goes along one side of a run of edges and back along the other, with an arc
-at each outer corner. It crosses itself, and winds round exactly those places that are
-within the distance of the run.
+A raw curve keeps to the right of a closed tour, with an arc at each outer corner. A line is
+toured there and back. The curve crosses itself, and winds round a place once for each separate
+piece of the line, or of the polygon on the tour's left, that is within the distance of it.
 
 Distances and tolerances are given for each feature.
 """
@@ -26,10 +26,11 @@ from ..measure.errors import check_size
 from ..paths import Paths, Role, offsets_of
 from .circles import arc_step, spokes
 
-# Shares of the tolerance. Arcs err inwards and filled notches outwards, so they overlap.
-ARC_SHARE = _NOTCH_SHARE = 0.5
+# Shares of the tolerance. Arcs err inwards, and filled notches and sides outwards, so they overlap.
+DRAWING_SHARE = 0.25
+ARC_SHARE = 1 - DRAWING_SHARE
 _SIDE_SHARE = 0.15
-DRAWING_SHARE = 1 - ARC_SHARE - _SIDE_SHARE
+_NOTCH_SHARE = ARC_SHARE - _SIDE_SHARE
 
 # Longer runs mean fewer shapes to unite, but more crossings within each.
 _RUN_EDGES = 100
@@ -40,16 +41,20 @@ def longest_reach(ellipsoid: Ellipsoid) -> float:
     return 0.8 * ellipsoid.tightest_radius
 
 
-def runs(ellipsoid: Ellipsoid, lines: Paths, distances: Floats, tolerances: Floats) -> Paths:
-    """Chop lines into short runs with no repeated vertex. A run may be a single point."""
+def even_edges(ellipsoid: Ellipsoid, lines: Paths, distances: Floats, tolerances: Floats) -> Paths:
+    """Divide the edges too long to be offset as they are, and drop repeated vertices."""
     radius = ellipsoid.tightest_radius
     distances, tolerances = distances[lines.owners], tolerances[lines.owners]
     curvature = (np.tan(distances / radius) + 2 * abs(ellipsoid.ep2) + 1e-9) / radius
     spacing = np.minimum(radius / 4, np.sqrt(8 * _SIDE_SHARE * tolerances / curvature))
     lines = densify(Geodesics(ellipsoid, lines), spacing, max_deviation_name()).paths
     # An edge of a few nanometres has no reliable direction.
-    lines = lines.keep(np.roll((edge_lengths(ellipsoid, lines) > 1e-7) | ~lines.is_edge, 1))
+    return lines.keep(np.roll((edge_lengths(ellipsoid, lines) > 1e-7) | ~lines.is_edge, 1))
 
+
+def runs(ellipsoid: Ellipsoid, lines: Paths) -> Paths:
+    """Chop lines of ``even_edges`` into short runs. A run may be a single point."""
+    radius = ellipsoid.tightest_radius
     lengths = edge_lengths(ellipsoid, lines)
     travelled = np.cumsum(lengths)
     travelled -= lines.spread((travelled - lengths)[lines.firsts])
@@ -60,26 +65,35 @@ def runs(ellipsoid: Ellipsoid, lines: Paths, distances: Floats, tolerances: Floa
     return lines.stretches(starts, np.minimum(np.append(starts[1:], len(rank)), lasts))
 
 
-def raw_curves(ellipsoid: Ellipsoid, lines: Paths, distances: Floats, tolerances: Floats) -> Paths:
-    """Return the counter-clockwise raw curve of each of some runs of at least one edge."""
-    distances, tolerances = distances[lines.owners], tolerances[lines.owners]
+def there_and_back(lines: Paths) -> Paths:
+    """Return the tour of each line."""
     sizes = 2 * lines.sizes - 1
-    run, rank = enumerate_groups(sizes)
-    there_and_back = lines.lasts[run] - abs(rank - (lines.sizes[run] - 1))
-    tour = replace(lines, table=lines.table[:, there_and_back], offsets=offsets_of(sizes))
+    line, rank = enumerate_groups(sizes)
+    order = lines.lasts[line] - abs(rank - (lines.sizes[line] - 1))
+    return replace(lines, table=lines.table.take(order, axis=1), offsets=offsets_of(sizes))
+
+
+def raw_curves(ellipsoid: Ellipsoid, tour: Paths, distances: Floats, tolerances: Floats) -> Paths:
+    """Return the raw curve of each of some tours of ``even_edges``."""
+    distances, tolerances = distances[tour.owners], tolerances[tour.owners]
     widest = np.sqrt(8 * distances * _NOTCH_SHARE * np.minimum(tolerances, distances / 8))
-    tour, headings, turns = _fill_notches(ellipsoid, tour, widest)
+    tour, headings, turns, shorter = _fill_notches(ellipsoid, tour, widest)
 
     step = tour.spread(arc_step(distances, ARC_SHARE * tolerances))
     # A slight turn needs one point; an inner corner has just the ends of its two sides.
     pieces = np.where(abs(turns) < step / 8, 0, np.maximum(np.ceil(turns / step), 1))
-    pieces[tour.lasts] = 0
+    # Where those sides meet well within their lengths, the one point where they do is enough.
+    radii, half = tour.spread(distances), np.radians(turns) / 2
+    mitres = radii / np.maximum(np.cos(half), 0.1)
+    is_flat = mitres**3 < 0.1 * tour.spread(tolerances) * ellipsoid.tightest_radius**2
+    mitred = (turns < 0) & (turns > -160) & (-2 * mitres * np.sin(half) < shorter) & is_flat
+    radii[mitred], pieces[mitred], pieces[tour.lasts] = mitres[mitred], 0, 0
     sizes = tour.total(pieces + 1)
     check_size(tour.owners, sizes, max_deviation_name())
     vertex, rank = enumerate_groups(pieces.astype(np.intp) + 1)
     share = np.where(pieces[vertex] > 0, rank / np.maximum(pieces[vertex], 1), 0.5)
     azimuths = headings[vertex] + 90 - share * turns[vertex]
-    gains, lats = spokes(ellipsoid, tour.lats[vertex], azimuths, tour.spread(distances)[vertex])
+    gains, lats = spokes(ellipsoid, tour.lats[vertex], azimuths, radii[vertex])
     curves = Paths.build(wrap(tour.lons[vertex] + gains), lats, sizes, Role.SHELL, tour.owners)
     curves.table[:, curves.lasts] = curves.table[:, curves.firsts]
     return curves
@@ -87,10 +101,11 @@ def raw_curves(ellipsoid: Ellipsoid, lines: Paths, distances: Floats, tolerances
 
 def _fill_notches(
     ellipsoid: Ellipsoid, tour: Paths, widest: Floats
-) -> tuple[Paths, Floats, Floats]:
+) -> tuple[Paths, Floats, Floats, Floats]:
     """Bridge the inner corners too narrow to show in the curve, as most of a coastline is.
 
-    Returns the closed tour, the heading on which each vertex is reached, and its left turn.
+    Returns the tour and, for each vertex, the heading on which it is reached, its left turn,
+    and the length of the shorter of its edges.
     """
     edges = np.empty((3, len(tour.lons)))
     stale = np.flatnonzero(tour.is_edge)
@@ -111,6 +126,6 @@ def _fill_notches(
         index = np.arange(len(notch))
         notch &= (index - np.maximum.accumulate(np.where(notch, 0, index))) % 2 == 1
         if not notch.any():
-            return tour, headings, turns
+            return tour, headings, turns, np.minimum(edges[2], edges[2, previous])
         stale = np.flatnonzero(np.roll(notch, -1)[~notch])
         tour, edges = tour.keep(~notch), edges[:, ~notch]

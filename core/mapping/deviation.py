@@ -82,7 +82,7 @@ def _divide(course: Course, tolerance: FloatOrEach, gauge: Gauge, source: int) -
         owners = np.append(paths.owners, paths.owners[paths.path_of(edges)])
         check_size(owners, np.append(paths.sizes, pieces - 1), max_deviation_name())
         # Going in stages puts the vertices where the bend is.
-        pieces = np.where(pieces > 6, np.ceil(np.sqrt(pieces)), pieces)
+        pieces = np.where(pieces > 12, np.ceil(np.sqrt(pieces)), pieces)
         repeats = np.ones(len(pending), dtype=np.intp)
         repeats[edges] = pieces
         course = subdivide(course, edges, pieces, source)
@@ -118,13 +118,13 @@ def _pieces_on_map(
     xs, ys = paths.table[XY] if is_drawn else np.empty((2, len(pending)))
     if not is_drawn:
         xs[needed], ys[needed] = chart.project(paths.lons[needed], paths.lats[needed])
-    (doubtful,) = blockwise(partial(_screen, chart, paths, xs, ys), edges, allowed[edges])
-    edges = edges[doubtful | unscreened[edges]]
-    allowed = allowed[edges]
-    if not len(edges):
-        return edges, allowed
-
-    deviations, lengths = blockwise(partial(_measure, chart, course, xs, ys), edges)
+    deviations, lengths, is_close = blockwise(partial(_bound, chart, paths, xs, ys), edges)
+    doubtful = ~(deviations <= allowed[edges]) | unscreened[edges]
+    edges, deviations, lengths = edges[doubtful], deviations[doubtful], lengths[doubtful]
+    allowed, rough = allowed[edges], ~is_close[doubtful] | unscreened[edges]
+    if rough.any():
+        measure = partial(_measure, chart, course, xs, ys)
+        deviations[rough], lengths[rough] = blockwise(measure, edges[rough])
     if focus:
         starts = paths.lons[edges], paths.lats[edges]
         away = solve_inverse(focus.lon, focus.lat, *starts, chart.ellipsoid)
@@ -171,10 +171,10 @@ def _position(ellipsoid: Ellipsoid, lon: Floats, lat: Floats) -> tuple[Floats, F
     return cos_beta * cos_lon, cos_beta * sin_lon, (1 - ellipsoid.f) * sin_beta
 
 
-def _screen(
-    chart: Chart, paths: Paths, xs: Floats, ys: Floats, edges: Indexes, allowed: Floats
-) -> tuple[Mask]:
-    """Mark the edges that a cheap bound cannot clear."""
+def _bound(
+    chart: Chart, paths: Paths, xs: Floats, ys: Floats, edges: Indexes
+) -> tuple[Floats, Floats, Mask]:
+    """Return a cheap bound on each edge's deviation, its chord, and whether the bound is close."""
     ellipsoid, ends = chart.ellipsoid, edges + 1
     middle = (xs[edges] + xs[ends]) / 2, (ys[edges] + ys[ends]) / 2
     lon, lat = chart.unproject(*middle)
@@ -190,7 +190,10 @@ def _screen(
     # ... and room for an S-bend, which is cubic, on the scale of the distance to the axis.
     chord2 = dx * dx + dy * dy + dz * dz
     s_bend = 0.1 * chord2 * np.sqrt(chord2) / np.minimum(x1 * x1 + y1 * y1, x2 * x2 + y2 * y2)
-    return (~(ellipsoid.a * (offset + s_bend) <= allowed) & np.isfinite(middle[0]),)
+    chord = np.sqrt(chord2)
+    bound = np.where(np.isfinite(middle[0]), offset + s_bend, 0)
+    is_close = (s_bend < 0.05 * offset) & (offset < 0.01 * chord)
+    return ellipsoid.a * bound, ellipsoid.a * chord, is_close
 
 
 def _measure(

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Indexes, Mask
-from ..blocks import checkpoint, enumerate_groups
+from ..blocks import checkpoint
 from ..elementary import wrap
 from ..ellipsoid import Ellipsoid
 from ..measure.chart import Chart
@@ -92,9 +92,7 @@ def misdrawn_edges(chart: Chart, paths: Paths) -> Mask:
 def _split_polygons(chart: Chart, rings: Paths) -> Paths:
     areas = measure_rings(chart, rings).areas
     backwards = (areas < 0) == (rings.roles == Role.SHELL)
-    ring, rank = enumerate_groups(rings.sizes)
-    order = np.where(backwards[ring], rings.lasts[ring] - rank, rings.firsts[ring] + rank)
-    inside_left = replace(rings, table=rings.table[:, order])
+    inside_left = rings.reversed(backwards)
     inside_left = inside_left.moved(wrap(inside_left.lons), inside_left.lats)
     counter_clockwise = measure_rings(chart, inside_left).areas > 0
     pieces, ring_of_piece, loose = _cut(chart.ellipsoid, inside_left)

@@ -27,6 +27,10 @@ class Chart(Protocol):
     far_point: tuple[float, float] | None
     """On an azimuthal map, the place opposite the centre, which no drawn ring contains."""
 
+    @property
+    def cuts(self) -> tuple[float, ...]:
+        """The meridians along which polygons may have been cut."""
+
     def project(self, lons: Floats, lats: Floats) -> tuple[Floats, Floats]:
         """Return map coordinates; NaN for a place that the map cannot show."""
 

@@ -11,6 +11,7 @@ from ...bridge.datum import Transfer
 from ...bridge.frame import Frame
 from ...core.arrays import Floats
 from ...core.elementary import wrap
+from ...core.mapping.winding import planar_areas
 from ...core.paths import Role
 from ...core.text import tr
 from .sketch import Mode, Place, Sketch
@@ -61,9 +62,8 @@ class Grid:
         """Return the area on a projected map, with straight sides or a grid radius."""
         if sketch.mode == Mode.CIRCLE:
             return math.pi * self.leg(sketch, 1)[0] ** 2
-        rings, xy = sketch.paths, self._metres(sketch.paths.points)
-        xs, ys = xy - xy[:, :1]
-        areas = abs(rings.total(xs * rings.following(ys) - ys * rings.following(xs))) / 2
+        rings = sketch.paths.moved(*self._metres(sketch.paths.points))
+        areas = abs(planar_areas(rings))
         return float(np.where(rings.roles == Role.HOLE, -areas, areas).sum())
 
     def _metres(self, places: Floats) -> Floats:

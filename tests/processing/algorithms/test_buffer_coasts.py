@@ -1,0 +1,79 @@
+"""Buffers of real outlines, against GEOS's planar buffer on a map where that is nearly true."""
+
+import numpy as np
+import pytest
+from qgis.core import QgsGeometry, QgsVectorLayer
+from reference import distance
+from toolbox import Log, covers, layer, polygon, reprojected, run, star, vertices, world_map
+
+MIRRORED = "+proj=merc +axis=wnu +datum=WGS84"
+
+
+def country(name):
+    return next(QgsVectorLayer(world_map()).getFeatures(f"NAME = '{name}'")).geometry()
+
+
+def assert_close_to_planar(got, land, metres, centre):
+    """Within 6° of its centre, an equidistant map is true to 0.2%, and short geodesics straight."""
+    local = "+proj=aeqd +lon_0={} +lat_0={} +datum=WGS84".format(*centre)
+    flat = reprojected(land, local).buffer(0, 1)
+    got = reprojected(got.densifyByDistance(0.01), local).buffer(0, 1)
+    least, most = (flat.buffer(metres + side * 0.01 * abs(metres), 30) for side in (-1, 1))
+    assert most.contains(got)
+    assert got.contains(least)
+
+
+@pytest.mark.parametrize("metres", [800, 15_000, -800, -6000])
+@pytest.mark.parametrize(
+    "name, centre", [("Denmark", (11, 56)), ("Italy", (12, 42)), ("Kyrgyzstan", (74, 41))]
+)
+def test_islands_and_enclaves(name, centre, metres):
+    got = run("buffer", layer(country(name)), DISTANCE=metres).geometry
+    assert got.isGeosValid()
+    assert_close_to_planar(got, country(name), metres, centre)
+
+
+@pytest.mark.parametrize("metres", [3000, -3000])
+@pytest.mark.parametrize("name", ["EPSG:3035", MIRRORED])
+def test_on_other_maps(name, metres):
+    land = country("Kyrgyzstan")
+    source = layer(reprojected(land, name), in_crs=name)
+    got = run("buffer", source, DISTANCE=metres).geometry
+    assert got.isGeosValid()
+    got = reprojected(got.densifyByDistance(1000), "EPSG:4326", name)
+    assert_close_to_planar(got, land, metres, (74, 41))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_hole_closes_when_the_distance_passes_its_inner_radius(seed):
+    rng = np.random.default_rng(seed)
+    hole = star(rng, (10, 50), 1000, 9)
+    land = QgsGeometry.fromWkt(polygon("9.9 49.9, 10.1 49.9, 10.1 50.1, 9.9 50.1", hole))
+    for metres in (100, 400, 700, 1500):
+        got = run("buffer", layer(land), DISTANCE=metres).geometry
+        assert_close_to_planar(got, land, metres, (10, 50))
+
+
+def test_a_ring_round_both_poles_keeps_its_inside():
+    band = "-170 80, -10 80, 10 80, 170 80, 170 -80, 10 -80, -10 -80, -170 -80"
+    ring = [(x + 180 - 360 * (x > 0), y) for x, y in vertices(QgsGeometry.fromWkt(polygon(band)))]
+    got = run("buffer", layer(polygon(ring)), DISTANCE=1000).geometry
+    assert [covers(got, *place) for place in ((0, 0), (50, 89.9), (90, 0))] == [True, True, False]
+
+
+def test_antarctica_grows_by_the_distance():
+    land = country("Antarctica")
+    got = run("buffer", layer(land), DISTANCE=20_000).geometry
+    coast, drawn = vertices(land.densifyByDistance(0.01)), vertices(got)
+    coast, drawn = (v[(abs(v[:, 0]) < 180) & (v[:, 1] > -89)] for v in (coast, drawn))
+    gaps = [distance(*v, *coast[abs(coast[:, 1] - v[1]) < 0.2].T).min() for v in drawn[::400]]
+    assert got.isGeosValid()
+    assert gaps == pytest.approx([20_000] * len(gaps), abs=30)
+
+
+def test_progress_moves_within_one_feature():
+    log, seen = Log(), []
+    log.progressChanged.connect(seen.append)
+    run("buffer", layer(country("Norway")), log, DISTANCE=100)
+    assert seen == sorted(seen)
+    assert sum(0 < value < 100 for value in set(seen)) >= 3
