@@ -90,7 +90,8 @@ class Destination:
         """Count the rows in the file, unless its format does not keep one for each feature."""
         if self._driver not in _COUNTABLE:
             return None
-        return max(open_quietly(str(self._store)).featureCount(), 0)
+        # Without a filter, OGR would believe the count that the file states.
+        return max(open_quietly(f"{self._store}|subset=1=1").featureCount(), 0)
 
     def _refusal(self, store: Store, parameter: str) -> str:
         message = (
