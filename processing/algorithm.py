@@ -99,7 +99,16 @@ class GeodesicAlgorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
         """Run the algorithm."""
-        run = Run(self, parameters, context, feedback or QgsProcessingFeedback())
+        try:
+            return self._execute(
+                Run(self, parameters, context, feedback or QgsProcessingFeedback())
+            )
+        except (CrsError, QgsProcessingException) as error:
+            message = str(error)
+        # QGIS keeps a traceback for ever, and the first one would keep the run's files open.
+        raise QgsProcessingException(message)
+
+    def _execute(self, run: Run) -> dict[str, Any]:
         output = None
         try:
             with cancelable(run.feedback.isCanceled):
@@ -107,8 +116,6 @@ class GeodesicAlgorithm(QgsProcessingAlgorithm):
                 output = Output(run, job)
                 execute(run, job, output)
             output.close()
-        except CrsError as error:
-            raise QgsProcessingException(str(error)) from error
         except CanceledError:
             run.feedback.pushWarning(tr("Canceled: the output is incomplete."))
         finally:
