@@ -10,6 +10,7 @@ from qgis.core import (
     QgsField,
     QgsNotSupportedException,
     QgsProcessingAlgorithm,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
@@ -62,3 +63,9 @@ def field_names(algorithm: QgsProcessingAlgorithm, *arguments: Any) -> list[str]
 def flag_value(flags: Any) -> int:
     """Return Qt's flags as a number; in Qt 6 they are no longer one."""
     return flags.value if hasattr(flags, "value") else int(flags)
+
+
+def save_default_style(layer: QgsVectorLayer, name: str) -> None:
+    """Store a layer's style in its database, as the one that it loads with."""
+    save = getattr(layer, "saveStyleToDatabaseV2", layer.saveStyleToDatabase)  # QGIS 3.44
+    save(name, "", True, "")

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsApplication,
     QgsExpression,
     QgsGeometryGeneratorSymbolLayer,
+    QgsLayerTreeModel,
     QgsMapRendererParallelJob,
     QgsMapSettings,
     QgsProcessingAlgRunnerTask,
@@ -24,7 +25,7 @@ from qgis.core import (
     QgsVectorLayer,
     qgsfunction,
 )
-from qgis.gui import QgsMapCanvas
+from qgis.gui import QgsLayerTreeView, QgsMapCanvas
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QMainWindow
 from toolbox import layer, line
@@ -137,7 +138,11 @@ if __name__ == "__main__":
     application.initQgis()
     window, canvas = QMainWindow(), QgsMapCanvas()
     absent = dict.fromkeys(("activeLayer", "browserModel"), lambda: None)
-    utils.iface = Mock(mainWindow=lambda: window, mapCanvas=lambda: canvas, **absent)
+    tree = QgsLayerTreeView()
+    tree.setModel(model := QgsLayerTreeModel(QgsProject.instance().layerTreeRoot()))
+    utils.iface = Mock(
+        mainWindow=lambda: window, mapCanvas=lambda: canvas, layerTreeView=lambda: tree, **absent
+    )
     sys.path += [sys.argv[1], str(Path(QgsApplication.pkgDataPath(), "python/plugins"))]
     del sys.modules[NAME]  # The helpers brought in the checkout.
     utils.plugin_paths = [sys.argv[1]]

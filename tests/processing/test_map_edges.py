@@ -39,10 +39,11 @@ def test_no_tile_of_the_modis_grid_streaks(algorithm):
         assert not (abs(np.diff(lons)) > np.pi).any()
 
 
-@pytest.mark.parametrize("name, scale", [("EPSG:4326", 1), ("EPSG:4087", 111319.49079327357)])
+@pytest.mark.parametrize("name", ["EPSG:4326", "EPSG:4087"])
 @pytest.mark.parametrize("sign", [1, -1])
-def test_a_latitude_just_past_a_pole_is_on_it(name, scale, sign):
-    ring = np.array([(0, 80), (10, 80), (10, 90.0002), (0, 90)]) * (scale, sign * scale)
+def test_a_latitude_just_past_a_pole_is_on_it(name, sign):
+    ring = vertices(reprojected(line("0 80, 10 80, 10 90, 0 90"), name)) * (1, sign)
+    ring[2, 1] *= 90.0002 / 90
     source = layer(polygon(ring), polygon(ring * 1.0001), in_crs=name)
     result = run("area", source)
     want = GEOD.polygon_area_perimeter([0, 10, 0], [80, 80, 90])[0]

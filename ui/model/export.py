@@ -19,7 +19,7 @@ from qgis.core import (
 )
 
 from ...bridge import wkb
-from ...bridge.compat import make_field
+from ...bridge.compat import make_field, save_default_style
 from ...bridge.drawing import DrawOptions, draw
 from ...bridge.frame import frame_of
 from ...core.arrays import Floats, Indexes
@@ -70,7 +70,7 @@ def to_file(layer: QgsVectorLayer, path: Path) -> QgsVectorLayer:
     if failure != QgsVectorFileWriter.WriterError.NoError:
         raise OSError(cause)
     layer.setDataSource(f"{path}|layername={options.layerName}", layer.name(), "ogr")
-    layer.saveStyleToDatabase(options.layerName, "", True, "")
+    save_default_style(layer, options.layerName)
     return layer
 
 
