@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ..core import solve_inverse
+from ..core import solve_direct_arc
 from ..core.arrays import FloatOrEach, Floats, Indexes
 from ..core.blocks import stage
 from ..core.buffering import offset
@@ -44,7 +44,7 @@ def buffer(
     The deviation allowed is by default 0.1% of the distance.
     """
     frame, ellipsoid = shapes.frame, shapes.frame.ellipsoid
-    pole_to_pole = solve_inverse(0, -90, 0, 90, ellipsoid).distance
+    pole_to_pole = solve_direct_arc(0, -90, 0, 180, ellipsoid).distance
     everywhere = distances >= pole_to_pole
     sizes = np.minimum(abs(distances), pole_to_pole)
     # A circle is right as long as its radii are shortest paths.
@@ -85,7 +85,7 @@ def buffer(
 
 
 def _invalid(frame: Frame, rings: Paths, tolerances: Floats) -> Indexes:
-    repaired = draw_pieces(frame, rings, tolerances).repaired if len(rings) else rings.owners
+    repaired = draw_pieces(frame, rings, tolerances).repaired
     text = tr(
         "A polygon is invalid, or its edges cross on the globe. All that its rings go round "
         "was buffered."
@@ -106,7 +106,8 @@ def _by_strips(
         paths = Paths.merge([paths.take(~np.isin(paths.owners, shrinking)), _read(frame, whole)])
     results = {}
     for step in range(int(steps.max())):
-        strips = bands(frame, outline(paths, frame.cuts), abs(reaches), tolerances)
+        lines = outline(paths, frame.cuts) if paths.is_ring.any() else paths
+        strips = bands(frame, lines, abs(reaches), tolerances)
         for i in np.flatnonzero(steps > step).tolist():
             combine = partial(_combine, regions[i], strips[i], reaches[i] >= 0)
             results[i] = reject_if_geos_fails(i, combine)

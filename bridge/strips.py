@@ -29,9 +29,9 @@ Pieces = list[list[QgsGeometry]]
 def bands(frame: Frame, lines: Paths, reaches: Floats, tolerances: Floats) -> Pieces:
     """Return polygons that together cover what is within each feature's reach of its lines."""
     ellipsoid = frame.ellipsoid
-    runs = offset.runs(
-        ellipsoid, offset.even_edges(ellipsoid, lines.take(lines.sizes > 1), reaches, tolerances)
-    )
+    runs = lines.take(lines.sizes > 1)
+    if len(runs):
+        runs = offset.runs(ellipsoid, offset.even_edges(ellipsoid, runs, reaches, tolerances))
     points = Paths.merge([lines.take(lines.sizes == 1), runs.take(runs.sizes == 1)])
     radii = reaches[points.owners]
     discs = circles(ellipsoid, points, radii, offset.ARC_SHARE * tolerances[points.owners])
@@ -75,7 +75,10 @@ class Drawn(NamedTuple):
 
 def draw_pieces(frame: Frame, paths: Paths, tolerances: Floats, *, convex: bool = False) -> Drawn:
     """Draw every polygon on its own, since they may overlap, and make it valid."""
+    pieces: Pieces = [[] for _ in tolerances]
     owners = paths.owners[paths.roles == Role.SHELL]
+    if not len(owners):
+        return Drawn(pieces, owners)
     each = Shapes(frame, replace(paths, owners=paths.parts), np.full(len(owners), wkb.POLYGON))
     options = DrawOptions(max_deviation=offset.DRAWING_SHARE * tolerances[owners])
     with attributed_to(owners):
@@ -84,7 +87,6 @@ def draw_pieces(frame: Frame, paths: Paths, tolerances: Floats, *, convex: bool 
         invalid = [*drawn.invalid, *(i for i in drawn.unchecked if not is_valid(polygons[i]))]
         for i in invalid:
             polygons[i] = reject_if_geos_fails(i, partial(geos.filled, polygons[i]))
-    pieces: Pieces = [[] for _ in tolerances]
     for owner, polygon in zip(owners.tolist(), polygons):
         pieces[owner].append(polygon)
     return Drawn(pieces, np.unique(owners[[*invalid, *drawn.merged]]))
