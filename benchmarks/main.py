@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from qgis.core import Qgis
 
-GROUPS = ("solver", "algorithms", "buffer", "scale", "desktop", "accuracy")
+GROUPS = ("solver", "algorithms", "expressions", "buffer", "scale", "desktop", "accuracy")
 AVX512 = "AVX512F AVX512CD AVX512_SKX AVX512_CLX AVX512_CNL AVX512_ICL"
 
 

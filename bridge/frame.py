@@ -13,6 +13,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
+    QgsGeometry,
 )
 
 from ..core import Ellipsoid
@@ -20,7 +21,7 @@ from ..core.arrays import Floats
 from ..core.elementary import wrap
 from ..core.text import tr
 from .crs import CrsError, Definition, describe, proj_angle
-from .transform import transform_arrays
+from .transform import transform_arrays, transformed
 
 POLE_STAND_IN = 89.9999
 """The latitude drawn for a pole that is infinitely far away on the map."""
@@ -58,6 +59,10 @@ class Frame(ABC):
     def cuts(self) -> tuple[float, ...]:
         """The meridians along which polygons may have been cut: ours, and ±180 and 0 to 360."""
         return 180, 180 - self.central_meridian, -self.central_meridian
+
+    @abstractmethod
+    def to_degrees(self, geometry: QgsGeometry) -> QgsGeometry | None:
+        """Unproject a geometry with no care for seam, poles or central meridian, if that can be."""
 
     def on(self, ellipsoid: Ellipsoid) -> Frame:
         """Return this frame with another ellipsoid to measure on."""
@@ -114,6 +119,10 @@ class _GeographicFrame(Frame):
             self._limit_latitudes(lons, lats)
         return lons, self._convert(lats, power=-2)
 
+    def to_degrees(self, geometry: QgsGeometry) -> QgsGeometry | None:
+        is_plain = self.definition.degrees_per_unit == (1, 1) and not self.definition.planetocentric
+        return geometry if is_plain else None
+
     def _convert(self, lats: Floats, power: int) -> Floats:
         """Go from geodetic to planetocentric latitude (power 2) or back, if the CRS needs it."""
         if not self.definition.planetocentric:
@@ -166,6 +175,9 @@ class _ProjectedFrame(Frame):
             self._settle_seam(xs, ys, lons, lats)
         self._settle_poles(xs, ys, lons, lats)
         return lons, lats
+
+    def to_degrees(self, geometry: QgsGeometry) -> QgsGeometry | None:
+        return transformed(self._inverse, geometry)
 
     def is_pole_moved(self, lats: Floats) -> bool:
         south, north = self._latitude_range

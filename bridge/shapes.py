@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ..core.arrays import FloatOrEach, Floats, Indexes, Mask
+from ..core.arrays import FloatOrEach, Floats, Indexes, Mask, Place
 from ..core.mapping.deviation import as_geodesics
 from ..core.measure.as_drawn import XY, DrawnLines
 from ..core.measure.chart import is_drawn_at
@@ -80,6 +80,11 @@ class Shapes:
             tr("it is not a single point. Split it into single parts, or take its centroid."),
         )
         return self
+
+    def place(self) -> Place:
+        """Return the one point of a batch of one."""
+        lon, lat = self.single_points().paths.points[:, 0].tolist()
+        return lon, lat
 
     def course(self) -> Course:
         """Return the paths with their kind of edge."""

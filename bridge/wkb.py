@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from qgis.core import QgsAbstractGeometry, QgsGeometry, QgsWkbTypes
 
-from ..core.arrays import Indexes
+from ..core.arrays import Floats, Indexes
 from ..core.blocks import checkpoint
 from ..core.elementary import where
 from ..core.measure.errors import RejectedError
@@ -115,6 +115,24 @@ def write(paths: Paths, types: Indexes) -> Iterator[QgsGeometry]:
         if shape > POLYGON or parts > 1:
             pieces.insert(0, _HEADER.pack(1, as_multi(wkb_type), parts))
         yield decode(b"".join(pieces)) if parts else QgsGeometry()
+
+
+def lines_of(*parts: Floats) -> QgsGeometry:
+    """Return a multiline whose parts go through rows of x and y."""
+    lines = (_HEADER.pack(1, LINE, len(points)) + points.tobytes() for points in parts)
+    return decode(b"".join((_HEADER.pack(1, MULTI_LINE, len(parts)), *lines)))
+
+
+def read_floats(blob: bytes) -> Iterator[tuple[int, Sequence[float], Sequence[float]]]:
+    """Yield the role, xs and ys of each non-empty part of one geometry; nothing if it is curved."""
+    found: list[tuple[bytes, int, int, int]] = []
+    try:
+        _scan(blob, 0, 0, found)
+    except _CurvedError:
+        return
+    for chunk, _, role, kind in found:
+        values, width = memoryview(chunk).cast("d").tolist(), len(_ROWS[kind])
+        yield role, values[::width], values[1::width]
 
 
 def reshaped(types: Indexes, shape: int) -> Indexes:

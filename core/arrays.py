@@ -25,6 +25,9 @@ Alike = TypeVar("Alike", bound=Column)
 FloatOrEach = Union[float, Floats]
 """One value for all, or one for each."""
 
+Place = tuple[float, float]
+"""A longitude and a latitude."""
+
 Places = Union[Floats, Sequence[Floats]]
 """Longitudes and latitudes, as two rows."""
 

@@ -69,6 +69,11 @@ def where(condition: Real, chosen: Real, otherwise: Real) -> Real:
     return np.where(condition, chosen, otherwise)
 
 
+def least(x: Real, y: Real) -> Real:
+    """Return the smaller of two values."""
+    return min(x, y) if type(x) is float else np.minimum(x, y)
+
+
 def any_true(condition: Real) -> bool:
     """Tell whether a bool, or any element of an array, is true."""
     return condition if type(condition) is bool else bool(condition.any())

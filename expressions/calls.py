@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextvars import Context
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..bridge import wkb
 from ..bridge.crs import CrsError
 from ..bridge.frame import Frame
 from ..bridge.shapes import Shapes
+from ..bridge.small import DeclinedError, Small
 from ..core.measure.errors import RejectedError
 from ..core.text import tr
 from ..core.text.parsing import as_number
@@ -31,13 +33,11 @@ def call(
 ) -> Any:
     """Evaluate a function for QGIS."""
     *arguments, crs = values
-    if any(isinstance(value, QgsGeometry) and value.isEmpty() for value in arguments):
-        return None
+    for value in arguments:
+        if isinstance(value, QgsGeometry) and value.isEmpty():
+            return None
     try:
-        frame = frame_for(crs, context, parent, node)
-        named = zip(signature.arguments, arguments)
-        # Inside one of our algorithms, its canceling and batching must not reach in here.
-        result = Context().run(lambda: signature.compute(*(_read(frame, *a) for a in named)))
+        result = _compute(signature, frame_for(crs, context, parent, node), arguments)
     except (ArgumentError, CrsError, RejectedError) as error:
         parent.setEvalErrorString(f"{signature.name}: {error}")
         return None
@@ -46,7 +46,22 @@ def call(
     return None if result is None or math.isnan(result) else float(result)
 
 
-def _read(frame: Frame, name: str, value: Any) -> Shapes | float:
+def _compute(signature: Signature, frame: Frame, arguments: list) -> Any:
+    named = list(zip(signature.arguments, arguments))
+    if signature.shortcut:
+        try:
+            return signature.shortcut(*[_read(Small, frame, *each) for each in named])
+        except DeclinedError:
+            pass
+    # Inside one of our algorithms, its canceling and batching must not reach in here.
+    return Context().run(lambda: signature.compute(*(_read(_shapes, frame, *a) for a in named)))
+
+
+def _shapes(frame: Frame, geometry: QgsGeometry) -> Shapes:
+    return Shapes.read(frame, [wkb.encode(geometry)])
+
+
+def _read(reader: Callable[[Frame, QgsGeometry], Any], frame: Frame, name: str, value: Any) -> Any:
     if name in _NUMBERS:
         number = as_number(value)
         if number is None:
@@ -58,4 +73,4 @@ def _read(frame: Frame, name: str, value: Any) -> Shapes | float:
         raise ArgumentError(
             tr("{name} must be a geometry, not “{value}”.").format(name=name, value=value)
         )
-    return Shapes.read(frame, [wkb.encode(value)])
+    return reader(frame, value)

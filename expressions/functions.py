@@ -7,11 +7,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ..bridge.measures import areas_and_perimeters, lengths_and_azimuths
-from ..core.geodesic import headings
-from ..core.proximity.features import ALONG
+from ..bridge.small import Small
+from ..core.geodesic import solve_inverse
 from ..core.rhumb import solve_rhumb_direct, solve_rhumb_inverse
 from ..core.text import tr
-from . import results
+from . import quick, results
 
 
 class Signature(NamedTuple):
@@ -20,6 +20,8 @@ class Signature(NamedTuple):
     name: str
     arguments: tuple[str, ...]
     compute: Callable[..., Any]
+    shortcut: Callable[..., Any] | None
+    """The same for ``Small`` geometries. It is tried first, and may decline."""
     summary: str
     example: str
     result: str
@@ -31,11 +33,14 @@ def signatures() -> list[Signature]:
     equator = "geom_from_wkt('LINESTRING(0 0, 90 0)')"
     octant = "geom_from_wkt('POLYGON((0 0, 90 0, 0 90, 0 0))')"
     airports = "make_point(-73.8, 40.6), make_point(-0.5, 51.5)"
+    geodesic_heading = partial(results.heading, solve=solve_inverse)
+    rhumb_heading = partial(results.heading, solve=solve_rhumb_inverse)
     return [
         Signature(
             "geodesic_distance",
             ("a", "b"),
             lambda a, b: results.connection(a, b).line.distance[0],
+            quick.distance,
             tr(
                 "Returns the shortest distance between two geometries, in metres. It is 0 if they "
                 "touch, cross or contain one another."
@@ -46,7 +51,8 @@ def signatures() -> list[Signature]:
         Signature(
             "geodesic_azimuth",
             ("a", "b"),
-            lambda a, b: headings(results.line_between(a, b)).initial,
+            geodesic_heading,
+            geodesic_heading,
             tr(
                 "Returns the heading from one point towards another, in degrees clockwise from "
                 "north, from 0 to 360. It is NULL if the points coincide."
@@ -58,6 +64,7 @@ def signatures() -> list[Signature]:
             "geodesic_destination",
             ("point", "distance", "azimuth"),
             results.destination,
+            quick.destination,
             tr("Returns the point reached after a distance in metres, on an azimuth in degrees."),
             "geom_to_wkt(geodesic_destination(make_point(0, 0), 1000000, 90, 'EPSG:4326'), 2)",
             "Point (8.98 0)",
@@ -66,6 +73,7 @@ def signatures() -> list[Signature]:
             "geodesic_length",
             ("geometry",),
             lambda shapes: lengths_and_azimuths(shapes).lengths[0],
+            quick.length,
             tr("Returns the length of a line, in metres."),
             f"round(geodesic_length({route}, 'ESRI:104905'))",
             "5326922",
@@ -74,6 +82,7 @@ def signatures() -> list[Signature]:
             "geodesic_area",
             ("geometry",),
             lambda shapes: areas_and_perimeters(shapes).areas[0],
+            quick.area,
             tr("Returns the area of a polygon, in square metres."),
             f"round(geodesic_area({octant}, 'EPSG:4326') / 1e6)",
             "63758203",
@@ -82,6 +91,7 @@ def signatures() -> list[Signature]:
             "geodesic_perimeter",
             ("geometry",),
             lambda shapes: areas_and_perimeters(shapes).perimeters[0],
+            quick.perimeter,
             tr("Returns the perimeter of a polygon, holes included, in metres."),
             f"round(geodesic_perimeter({octant}, 'EPSG:4326'))",
             "30022686",
@@ -90,6 +100,7 @@ def signatures() -> list[Signature]:
             "geodesic_densify",
             ("geometry", "max_length"),
             results.densified,
+            Small.densified,
             tr(
                 "Returns a line or polygon that follows its geodesics in segments of at most a "
                 "length in metres, split at the antimeridian, as a multipart geometry."
@@ -101,6 +112,7 @@ def signatures() -> list[Signature]:
             "geodesic_closest_point",
             ("geometry", "point"),
             results.closest,
+            quick.closest,
             tr("Returns the point of a geometry that is closest to a point."),
             f"geom_to_wkt(geodesic_closest_point({equator}, make_point(30, 40), 'EPSG:4326'), 2)",
             "Point (30 0)",
@@ -108,9 +120,8 @@ def signatures() -> list[Signature]:
         Signature(
             "geodesic_locate_point",
             ("line", "point"),
-            lambda line, point: results.connection(point, results.linear(line), hollow=True).ends[
-                ALONG, 0
-            ],
+            results.located,
+            quick.located,
             tr("Returns how far along a line its closest point to a point is, in metres."),
             f"round(geodesic_locate_point({equator}, make_point(1, 40), 'EPSG:4326'))",
             "111319",
@@ -119,6 +130,7 @@ def signatures() -> list[Signature]:
             "geodesic_interpolate_point",
             ("line", "distance"),
             results.interpolated,
+            quick.interpolated,
             tr("Returns the point at a distance in metres along a line; NULL beyond its ends."),
             f"geom_to_wkt(geodesic_interpolate_point({equator}, 1000000, 'EPSG:4326'), 2)",
             "Point (8.98 0)",
@@ -127,6 +139,7 @@ def signatures() -> list[Signature]:
             "geodesic_buffer",
             ("geometry", "distance"),
             results.buffered,
+            None,
             tr(
                 "Returns the places within a distance in metres of a geometry, as a multipolygon. "
                 "A negative distance shrinks a polygon."
@@ -137,7 +150,8 @@ def signatures() -> list[Signature]:
         Signature(
             "rhumb_distance",
             ("a", "b"),
-            lambda a, b: results.line_between(a, b, solve_rhumb_inverse).distance,
+            results.rhumb_distance,
+            results.rhumb_distance,
             tr("Returns the distance between two points on a constant heading, in metres."),
             f"round(rhumb_distance({airports}, 'EPSG:4326'))",
             "5774276",
@@ -145,7 +159,8 @@ def signatures() -> list[Signature]:
         Signature(
             "rhumb_azimuth",
             ("a", "b"),
-            lambda a, b: headings(results.line_between(a, b, solve_rhumb_inverse)).initial,
+            rhumb_heading,
+            rhumb_heading,
             tr(
                 "Returns the constant heading that leads from one point to another, in degrees "
                 "clockwise from north, from 0 to 360. It is NULL if the points coincide."
@@ -157,6 +172,7 @@ def signatures() -> list[Signature]:
             "rhumb_destination",
             ("point", "distance", "azimuth"),
             partial(results.destination, solve=solve_rhumb_direct),
+            partial(quick.destination, solve=solve_rhumb_direct),
             tr("Returns the point reached after a distance in metres on a constant heading."),
             "geom_to_wkt(rhumb_destination(make_point(0, 60), 1000000, 90, 'EPSG:4326'), 2)",
             "Point (17.92 60)",

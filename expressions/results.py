@@ -15,10 +15,13 @@ from ..bridge.buffer import buffer
 from ..bridge.drawing import DrawOptions, draw
 from ..bridge.proximity import features_of
 from ..bridge.shapes import Shapes
-from ..core import Geodesic, solve_direct, solve_inverse
+from ..bridge.small import Small
+from ..core import Geodesic, solve_direct, solve_rhumb_inverse
+from ..core.geodesic import headings
 from ..core.mapping.densify import past_pole_cause
 from ..core.mapping.stations import END_SLACK, Chainage
 from ..core.paths import Role
+from ..core.proximity.features import ALONG
 from ..core.proximity.links import Connections
 from ..core.proximity.nearest import Links, Search
 from ..core.text import tr
@@ -28,21 +31,26 @@ class ArgumentError(ValueError):
     """A function cannot work with what it was given. The message says why."""
 
 
-def _place(shapes: Shapes) -> list[float]:
-    return shapes.single_points().paths.points[:, 0].tolist()
-
-
-def line_between(a: Shapes, b: Shapes, solve: Callable[..., Any] = solve_inverse) -> Geodesic:
+def line_between(a: Shapes | Small, b: Shapes | Small, solve: Callable[..., Any]) -> Geodesic:
     """Solve the inverse problem between two single points."""
-    (lon1, lat1), (lon2, lat2) = _place(a), _place(b)
-    return solve(lon1, lat1, lon2, lat2, a.frame.ellipsoid)
+    return solve(*a.place(), *b.place(), a.frame.ellipsoid)
+
+
+def heading(a: Shapes | Small, b: Shapes | Small, solve: Callable[..., Any]) -> float:
+    """Return the azimuth on which the line between two single points sets off."""
+    return headings(line_between(a, b, solve)).initial
+
+
+def rhumb_distance(a: Shapes | Small, b: Shapes | Small) -> float:
+    """Return the length of the rhumb line between two single points."""
+    return line_between(a, b, solve_rhumb_inverse).distance
 
 
 def destination(
     start: Shapes, distance: float, azimuth: float, solve: Callable[..., Any] = solve_direct
 ) -> QgsGeometry:
     """Return the point that a direct problem ends on, with the Z and M of its start."""
-    lon, lat = _place(start)
+    lon, lat = start.place()
     line = solve(lon, lat, azimuth, distance, start.frame.ellipsoid)
     if math.isnan(line.lat2):
         raise ArgumentError(past_pole_cause(start.frame.ellipsoid, lat, azimuth, distance))
@@ -76,6 +84,11 @@ def closest(shapes: Shapes, point: Shapes) -> QgsGeometry:
     """Return the point of one geometry that is closest to another."""
     found = connection(shapes, point)
     return next(shapes.points(found.links.owners, found.starts))
+
+
+def located(line: Shapes, point: Shapes) -> float:
+    """Return how far along a line its closest point to another geometry is."""
+    return connection(point, linear(line), hollow=True).ends[ALONG, 0]
 
 
 def interpolated(line: Shapes, distance: float) -> QgsGeometry | None:

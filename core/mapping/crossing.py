@@ -6,8 +6,8 @@ import numpy as np
 
 from .. import direct
 from .. import track as formulas
-from ..arrays import FloatOrEach, Floats, Indexes
-from ..elementary import RADIANS, longitude_difference, sin_cos
+from ..arrays import FloatOrEach, Floats, Indexes, Real
+from ..elementary import RADIANS, any_true, atan2, least, longitude_difference, sin_cos
 from ..ellipsoid import Ellipsoid
 from ..inverse import solve_many
 from ..paths import Paths
@@ -29,23 +29,29 @@ def cross_meridian(
 ) -> tuple[Floats, Floats]:
     """Return the latitude at which edges cross a meridian, and the fraction of the way there."""
     line = _solve_edges(ellipsoid, paths, edges)
+    part = as_far_as(ellipsoid, line, paths.lons[edges], lon)
+    return direct.end_point(ellipsoid, part)[1], _fraction(ellipsoid, part, line)
+
+
+def as_far_as(ellipsoid: Ellipsoid, line: Track, lon1: Real, lon: Real) -> Track:
+    """Return the part of a line up to a meridian that it crosses, mirrored to head east."""
     sin_beta, north, east = origin = line.sin_beta1, line.north1, abs(line.east)
-    omega = lam = abs(longitude_difference(paths.lons[edges], lon)) * RADIANS
+    omega = lam = abs(longitude_difference(lon1, lon)) * RADIANS
     for _ in range(10):
         # tan ω = sin α0 tan σ at both ends, solved for σ12.
-        sin_omega, cos_omega = sin_cos(np.clip(omega, 0, np.pi))
-        arc = np.arctan2(
+        sin_omega, cos_omega = sin_cos(least(omega * (omega > 0), np.pi))
+        arc = atan2(
             (east * east + north * north) * sin_omega,
             east * cos_omega + sin_beta * north * sin_omega,
         )
-        part = direct.follow_arc(origin, np.minimum(arc, line.arc))
+        part = direct.follow_arc(origin, least(arc, line.arc))
         # Newton's method, with dλ/dω = (1 - f) w.
         slope = (1 - ellipsoid.f) * formulas.stretch(ellipsoid, part.sin_beta2)
         step = (formulas.longitude_lag(ellipsoid, part) - (omega - lam)) / slope
         omega = omega + step
-        if (abs(step) <= 4e-16 * lam).all():
+        if not any_true(abs(step) > 4e-16 * lam):
             break
-    return direct.end_point(ellipsoid, part)[1], _fraction(ellipsoid, part, line)
+    return part
 
 
 def add_pole_vertices(ellipsoid: Ellipsoid, paths: Paths) -> Paths:

@@ -28,7 +28,7 @@ def subdivide(course: Course, edges: Indexes, pieces: Floats, source: int = ADDE
 def densify(course: Course, max_length: FloatOrEach, parameter: str = "") -> Course:
     """Divide every edge evenly into pieces no longer than a length, given for all or per path."""
     paths = course.paths
-    pieces = _pieces(course.lengths(), paths.spread(max_length))
+    pieces = count_pieces(course.lengths(), paths.spread(max_length))
     check_size(paths.owners, paths.total(pieces), parameter or _max_length_name())
     edges = np.flatnonzero(pieces > 1)
     return subdivide(course, edges, pieces[edges])
@@ -42,7 +42,7 @@ def rays(
     Each line keeps the Z and M of its start.
     """
     # Each piece must itself be a shortest path, for it to be followed again later.
-    pieces = _pieces(abs(lengths), min(step, ellipsoid.tightest_radius))
+    pieces = count_pieces(abs(lengths), min(step, ellipsoid.tightest_radius))
     check_size(starts.owners, pieces + 1, _max_length_name())
     line, rank = enumerate_groups(pieces.astype(np.intp))
     fractions = (rank + 1) / pieces[line]
@@ -59,7 +59,7 @@ def rhumb_rays(
     ellipsoid: Ellipsoid, starts: Paths, azimuths: Floats, lengths: Floats, step: float
 ) -> Paths:
     """Do as ``rays`` for rhumb lines that stay short of the poles, however often they go round."""
-    pieces = _pieces(abs(lengths), step)
+    pieces = count_pieces(abs(lengths), step)
     check_size(starts.owners, pieces + 1, _max_length_name())
     line, rank = enumerate_groups(pieces.astype(np.intp))
     fractions, widths = (rank + 1) / pieces[line], 1 / pieces[line]
@@ -92,7 +92,8 @@ def _from_starts(starts: Paths, line: Indexes, lons: Floats, lats: Floats) -> Pa
     return lines.insert(line, np.zeros(len(line)), lons, lats)
 
 
-def _pieces(lengths: Floats, max_length: FloatOrEach) -> Floats:
+def count_pieces(lengths: Floats, max_length: FloatOrEach) -> Floats:
+    """Return how many even pieces each length needs, as floats, since that may be vast."""
     # The slack keeps round-off from adding a piece to an exact multiple.
     with np.errstate(over="ignore"):
         return np.maximum(np.ceil(lengths / max_length - 1e-9), 1)

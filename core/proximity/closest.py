@@ -7,15 +7,16 @@ found by a step that is exact on a sphere, kept inside a bracket.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Value, Values
+from ..arrays import Floats, Place, Real, Value, Values
 from ..blocks import blockwise, checkpoint, enumerate_groups
 from ..broadcasting import check_latitude, flatten, shaped
-from ..elementary import RADIANS, sin_cos
+from ..elementary import RADIANS, atan2, sin_cos
 from ..ellipsoid import Ellipsoid
 from ..geodesic import Geodesic, between, solve_inverse
 from .segments import TOUCHING, Segments, least_of_each, sharpest_radius
@@ -114,11 +115,45 @@ def feet(
     return Feet(along[best], distances[best])
 
 
+def closest_of_one(
+    ellipsoid: Ellipsoid, line: Sequence[Place], place: Place
+) -> tuple[Place, float, float] | None:
+    """Return a line's closest point to a place, how far along that is, and how far away.
+
+    This runs on floats, and gives None where ``feet`` must take over.
+    """
+    radius, level = sharpest_radius(ellipsoid), TOUCHING * ellipsoid.a / 16
+    spokes = [solve_inverse(*vertex, *place, ellipsoid) for vertex in line]
+    bound = min(spoke.distance for spoke in spokes)
+    found, reached = [(spokes[0].distance, 0.0, line[0])], 0.0
+    for start, end, first, last in zip(line, line[1:], spokes, spokes[1:]):
+        edge = solve_inverse(*start, *end, ellipsoid)
+        length, gaps = edge.distance, first.distance + last.distance
+        if length and gaps - length <= 2 * bound:
+            # A disc of less than a quarter turn holds the whole edge, and distance is convex in it.
+            if max(first.distance, last.distance) > 0.49 * np.pi * radius:
+                return None
+            view, along = _view(first, edge.azimuth1), 0.0
+            if view.pull > level and _view(last, edge.azimuth2).pull < -level:
+                while abs(view.pull) > level:
+                    along, before = along + view.step, abs(view.pull)
+                    foot = edge.at(along)
+                    spoke = solve_inverse(foot.lon2, foot.lat2, *place, ellipsoid)
+                    view = _view(spoke, foot.azimuth2)
+                    if abs(view.pull) > before / 2:
+                        return None
+                found.append((view.distances, reached + along, (foot.lon2, foot.lat2)))
+        reached += length
+        found.append((last.distance, reached, end))
+    distance, along, point = min(found)
+    return point, along, distance
+
+
 class _View(NamedTuple):
-    distances: Floats
-    pull: Floats
+    distances: Real
+    pull: Real
     """Positive where going on comes closer; zero at a foot."""
-    step: Floats
+    step: Real
     """The way to the foot, if the body were a sphere."""
 
 
@@ -126,9 +161,14 @@ def _look(
     ellipsoid: Ellipsoid, segments: Segments, along: Floats, lons: Floats, lats: Floats
 ) -> _View:
     here = segments.at(ellipsoid, along)
-    spoke = solve_inverse(here.lons, here.lats, lons, lats, ellipsoid)
-    pull = abs(spoke.reduced_length) * sin_cos((spoke.azimuth1 - here.azimuths) * RADIANS)[1]
-    return _View(spoke.distance, pull, ellipsoid.a * np.arctan2(pull / ellipsoid.a, spoke.scale12))
+    return _view(solve_inverse(here.lons, here.lats, lons, lats, ellipsoid), here.azimuths)
+
+
+def _view(spoke: Geodesic, heading: Real) -> _View:
+    """Look along the way from a point of a line, where that has a heading, to the place."""
+    a = spoke.ellipsoid.a
+    pull = abs(spoke.reduced_length) * sin_cos((spoke.azimuth1 - heading) * RADIANS)[1]
+    return _View(spoke.distance, pull, a * atan2(pull / a, spoke.scale12))
 
 
 def _descend(

@@ -16,7 +16,7 @@ from ...bridge.frame import Frame
 from ...bridge.measures import areas_and_perimeters
 from ...bridge.shapes import Shapes
 from ...core import Geodesic, shortest_paths
-from ...core.arrays import Floats, Indexes, Mask
+from ...core.arrays import Floats, Indexes, Mask, Place
 from ...core.blocks import enumerate_groups
 from ...core.buffering.circles import measure_circle
 from ...core.elementary import wrap
@@ -25,7 +25,6 @@ from ...core.measure.errors import RejectedError
 from ...core.measure.legs import Legs, measure_legs
 from ...core.paths import SOURCE, Paths, Role
 
-Place = tuple[float, float]
 """A longitude and a latitude, in a frame."""
 
 
