@@ -49,7 +49,7 @@ def _solve_arranged(
     meridian = _reach_latitude(problem, sin_lam, cos_lam)
     solved = np.array(meridian)
     # On a prolate ellipsoid a meridian can run past its conjugate point.
-    shortest = (ellipsoid.f >= 0) | (reduced_length(ellipsoid, meridian) >= 0)
+    shortest = ellipsoid.f >= 0 or reduced_length(ellipsoid, meridian) >= 0
     done = polar | ((sin_lam == 0) & shortest)
 
     rows = np.flatnonzero(~done & (s1 == 0) & (lam <= (1 - ellipsoid.f) * np.pi))

@@ -25,6 +25,7 @@ _MOST_STEPS = 7
 _HANDFUL = 16
 """Up to this many rows, floats are quicker than NumPy's overhead."""
 _FEW_ROWS = 1000
+_OPPOSITE = 0.05  # degrees
 # Sends a line of no length north. It is far smaller than ``TINY``, to leave poles alone.
 _NUDGE = 1e-150
 
@@ -124,7 +125,7 @@ def solve_many(ellipsoid: Ellipsoid, *ends: Floats) -> Track:
         )
     # Rows that need more than two steps are gathered, so that they do not hold up their blocks.
     steps = 2 if len(ends[0]) > _FEW_ROWS else _MOST_STEPS
-    first = _Outcome.of(blockwise(partial(_newton_steps, ellipsoid, range(steps), 0.0), *ends))
+    first = _Outcome.of(blockwise(partial(_first_steps, ellipsoid, range(steps)), *ends))
     track, hard = first.track, first.unsound
     slow = np.flatnonzero(first.unfinished & ~hard)
     if len(slow):
@@ -136,6 +137,15 @@ def solve_many(ellipsoid: Ellipsoid, *ends: Floats) -> Track:
     if len(rows):
         _fill(track, rows, blockwise(partial(_solve_hard, ellipsoid), *(e[rows] for e in ends)))
     return track
+
+
+def _first_steps(ellipsoid: Ellipsoid, steps: range, *ends: Floats) -> tuple[Real, ...]:
+    """Start on a block of pairs, unless Newton's method would give up on every one."""
+    lon1, lat1, lon2, lat2 = ends
+    if (abs(lat1 + lat2) < _OPPOSITE).all() and (abs(abs(lon2 - lon1) - 180) < _OPPOSITE).all():
+        never = np.zeros(len(lon1), dtype=bool)
+        return (never, never, np.zeros(len(lon1)), *_solve_hard(ellipsoid, *ends))
+    return _newton_steps(ellipsoid, steps, 0.0, *ends)
 
 
 def _solve_hard(ellipsoid: Ellipsoid, *ends: Floats) -> Track:
