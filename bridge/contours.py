@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 from qgis.core import QgsGeometry
 
+from ..core.arrays import Indexes
 from ..core.blocks import advance
 from ..core.buffering.tours import Curves
 from ..core.mapping.winding import are_star_shaped, planar_areas
@@ -22,7 +23,7 @@ from .geos import reject_if_geos_fails
 from .shapes import Shapes
 from .strips import Pieces
 
-_VERTICES_AT_ONCE = 500_000
+_WORK_AT_ONCE, _MOST_WORK_PER_VERTEX = 600_000, 50
 
 
 def contours(frame: Frame, paths: Paths, curves: Curves, count: int) -> Pieces:
@@ -37,7 +38,7 @@ def contours(frame: Frame, paths: Paths, curves: Curves, count: int) -> Pieces:
 
     # The growing shells of a feature are untangled together, which unites them too.
     alone = curves.inwards | overhangs | np.isin(parts, parts[is_hole])
-    lots = np.where(alone, -1 - np.arange(len(rows)), mapped.firsts // _VERTICES_AT_ONCE)
+    lots = np.where(alone, -1 - np.arange(len(rows)), _lots(curves, owners))
     heads = (np.diff(owners, prepend=-1) != 0) | (np.diff(lots, prepend=0) != 0)
     group = np.cumsum(heads) - 1
     is_simple = (np.bincount(group)[group] == 1) & ~curves.inwards
@@ -63,6 +64,12 @@ def contours(frame: Frame, paths: Paths, curves: Curves, count: int) -> Pieces:
         finish = partial(_finished, frame, shell, holes, part in overhanging)
         pieces[owner] += reject_if_geos_fails(owner, finish)
     return pieces
+
+
+def _lots(curves: Curves, owners: Indexes) -> Indexes:
+    """Divide each feature's curves into lots that GEOS untangles in about a second."""
+    work = np.cumsum(curves.paths.sizes * np.minimum(1 + 2 * curves.reaches, _MOST_WORK_PER_VERTEX))
+    return ((work - work[np.searchsorted(owners, owners)]) // _WORK_AT_ONCE).astype(np.intp)
 
 
 def _flagged(frame: Frame, mapped: Paths, curves: Curves) -> Paths:

@@ -35,6 +35,8 @@ class Curves(NamedTuple):
     paths: Paths
     inwards: Mask
     """Whether each lies inside its ring."""
+    reaches: Floats
+    """The distance of each, in mean edges of its path. The more, the more often it crosses."""
     shrunk: Paths
     """The ring of each inward curve, clockwise on the ground."""
     stand_for: Mask
@@ -49,7 +51,7 @@ def whole_curves(
     wanted = wanted & is_near & (paths.sizes > 1) & ~_shrinks_from_cut(chart, paths, distances)
     wanted = _whole_parts(paths, wanted)
     if not wanted.any():
-        return Curves(paths.take(wanted), wanted[:0], paths.take(wanted), wanted)
+        return Curves(paths.take(wanted), wanted[:0], np.empty(0), paths.take(wanted), wanted)
     rows = np.flatnonzero(wanted)
     owners, each = paths.owners[rows], replace(paths.take(rows), owners=np.arange(len(rows)))
     with attributed_to(owners):
@@ -96,7 +98,9 @@ def _curves(chart: Chart, paths: Paths, distances: Floats, tolerances: Floats) -
         curves, tours = curves.take(is_done[rows]), tours.take(is_done[rows])
     limits = offset.DRAWING_SHARE * tolerances[curves.owners]
     curves = refine(chart, Geodesics(chart.ellipsoid, curves), limits).paths
-    return Curves(curves, inwards[curves.owners], tours.take(inwards[tours.owners]), is_done)
+    reaches = abs(distances) * paths.sizes / (paths.total(edge_lengths(chart.ellipsoid, paths)) + 1)
+    shrunk = tours.take(inwards[tours.owners])
+    return Curves(curves, inwards[curves.owners], reaches[curves.owners], shrunk, is_done)
 
 
 def _unrolled(chart: Chart, curves: Paths, inwards: Mask, is_hole: Mask) -> tuple[Paths, Mask]:
