@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import html
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -111,7 +114,7 @@ class GeodesicAlgorithm(QgsProcessingAlgorithm):
     def _execute(self, run: Run) -> dict[str, Any]:
         output = None
         try:
-            with cancelable(run.feedback.isCanceled):
+            with cancelable(run.feedback.isCanceled), _older_objects_set_aside():
                 job = self.plan(run)
                 output = Output(run, job)
                 execute(run, job, output)
@@ -123,6 +126,16 @@ class GeodesicAlgorithm(QgsProcessingAlgorithm):
                 output.release()
         run.log.close()
         return {"OUTPUT": output.destination if output else None, "FAILED": run.log.failed}
+
+
+@contextmanager
+def _older_objects_set_aside() -> Iterator[None]:
+    """Keep Python's collector from going through all of QGIS's objects for every few batches."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
 
 
 @cache

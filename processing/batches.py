@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import repeat, starmap, takewhile
 
 import numpy as np
 from qgis.core import (
@@ -14,7 +15,7 @@ from qgis.core import (
 from ..bridge import wkb
 from ..core.arrays import Indexes
 from ..core.blocks import advance, checkpoint, stage, tracking
-from ..core.measure.errors import Caution, retry_without_rejected
+from ..core.measure.errors import Caution, Result, retry_without_rejected
 from ..core.text import tr
 from .job import BATCH_VERTICES, Batch, Job, Rows
 from .output import Output
@@ -30,18 +31,36 @@ def read_batches(
     with_geometry: bool = True,
 ) -> Iterator[Batch]:
     """Stream a layer in batches of about a number of vertices."""
-    features, blobs, room = [], [], 16 * vertices
-    for feature in source.getFeatures(QgsFeatureRequest(), ANY_VALIDITY):
+    features = source.getFeatures(QgsFeatureRequest(), ANY_VALIDITY)
+    return starmap(Batch, _lots(features, lambda feature: feature, vertices, with_geometry))
+
+
+def read_lots(
+    source: QgsProcessingFeatureSource, keep: Callable[[QgsFeature], Result]
+) -> Iterator[tuple[list[Result], list[bytes]]]:
+    """Stream some value of each feature, and its WKB. One Python object serves for all."""
+    features, feature = source.getFeatures(QgsFeatureRequest(), ANY_VALIDITY), QgsFeature()
+    return _lots(takewhile(features.nextFeature, repeat(feature)), keep, BATCH_VERTICES, True)
+
+
+def _lots(
+    features: Iterable[QgsFeature],
+    keep: Callable[[QgsFeature], Result],
+    vertices: int,
+    with_geometry: bool,
+) -> Iterator[tuple[list[Result], list[bytes]]]:
+    kept, blobs, room = [], [], 16 * vertices
+    for feature in features:
         blob = blob_of(feature) if with_geometry else b""
-        features.append(feature)
+        kept.append(keep(feature))
         blobs.append(blob)
         room -= len(blob)
-        if room <= 0 or len(features) == BATCH_FEATURES:
+        if room <= 0 or len(blobs) == BATCH_FEATURES:
             checkpoint()
-            yield Batch(features, blobs)
-            features, blobs, room = [], [], 16 * vertices
-    if features:
-        yield Batch(features, blobs)
+            yield kept, blobs
+            kept, blobs, room = [], [], 16 * vertices
+    if blobs:
+        yield kept, blobs
 
 
 def blob_of(feature: QgsFeature) -> bytes:

@@ -18,8 +18,7 @@ from ..core.proximity.features import Features, Outlines
 from ..core.proximity.nearest import rank_within
 from ..core.proximity.tree import NONE
 from ..core.text import tr
-from .batches import read_batches
-from .job import Batch
+from .batches import read_lots
 from .run import Run
 
 MAX_TARGET_VERTICES = 20_000_000
@@ -61,11 +60,12 @@ class Targets:
         groups, vertices = [outlines_of(self._read([]))], 0
         values: list[Any] = []
         ids: list[int] = []
-        for batch in read_batches(self.source):
-            for features, outlines in self._usable(batch):
+        for kept, blobs in read_lots(self.source, lambda feature: (feature.id(), keep(feature))):
+            some_ids, some_values = zip(*kept)
+            for rows, outlines in self._usable(some_ids, blobs):
                 groups.append(outlines)
-                values += map(keep, features)
-                ids += map(QgsFeature.id, features)
+                values += map(some_values.__getitem__, rows.tolist())
+                ids += map(some_ids.__getitem__, rows.tolist())
                 self._refuse_too_many(vertices := vertices + len(outlines.lines.lons))
         self.features = Features(frame.ellipsoid, Outlines.join(groups))
         self._values = values
@@ -81,9 +81,8 @@ class Targets:
             lines = self.features.lines
             place = np.unique(lines.lons + 1j * lines.lats, return_inverse=True)[1]
             order = np.argsort(place, kind="stable")
-            kept = np.sort(
-                order[rank_within(place[order]) <= count]
-            )  # One may be the input itself.
+            # One more is kept, since one may be the input itself.
+            kept = np.sort(order[rank_within(place[order]) <= count])
             if len(kept) < len(lines):
                 outlines = self.features.outlines._replace(lines=lines.take(kept))
                 self.features = Features(self.features.ellipsoid, outlines)
@@ -94,22 +93,18 @@ class Targets:
             return np.full(len(inputs), NONE, dtype=np.intp)
         return np.array([self._index_of.get(f.id(), NONE) for f in inputs], dtype=np.intp)
 
-    def _usable(self, batch: Batch) -> Iterator[tuple[list[QgsFeature], Outlines]]:
-        def work(indexes: Indexes) -> Outlines:
-            return outlines_of(self._read(batch.take(indexes).blobs), self._transfer)
+    def _usable(self, ids: Sequence[int], blobs: list[bytes]) -> Iterator[tuple[Indexes, Outlines]]:
+        def work(rows: Indexes) -> Outlines:
+            return outlines_of(self._read([blobs[i] for i in rows.tolist()]), self._transfer)
 
-        def report(index: int, cause: str) -> None:
-            self._run.log.fail(
-                tr("Target feature {id}").format(id=batch.features[index].id()), cause
-            )
+        def report(row: int, cause: str) -> None:
+            self._run.log.fail(tr("Target feature {id}").format(id=ids[row]), cause)
 
         def warn(caution: Caution) -> None:
             layer = "" if _is_same_layer(self._run) else tr("Targets")
-            self._run.log.caution(batch.features[caution.owner].id(), caution, layer)
+            self._run.log.caution(ids[caution.owner], caution, layer)
 
-        present = np.flatnonzero(list(map(len, batch.blobs)))
-        for indexes, outlines in retry_without_rejected(work, present, report, warn):
-            yield batch.take(indexes).features, outlines
+        return retry_without_rejected(work, np.flatnonzero(list(map(len, blobs))), report, warn)
 
     def _refuse_too_many(self, vertices: int) -> None:
         if vertices > MAX_TARGET_VERTICES:

@@ -81,8 +81,13 @@ class Search:
         owners = np.flatnonzero((inputs.tops != NONE) & (len(targets.starts) > 0))
         others = np.full(len(owners), targets.tree.root if len(owners) else NONE)
         if self._count == 1 and len(owners):
-            guesses = self._link(*dive(inputs.tree, inputs.tops[owners], targets.tree))
-            self._bounds[guesses.owners] = np.minimum(guesses.distances, self._reach)
+            guesses = dive(inputs.tree, inputs.tops[owners], targets.tree)
+            if inputs.are_points and targets.are_points:
+                rows, distances = guesses[1] != self._selves, self._at_most(*guesses)
+                self._bounds[rows] = np.minimum(distances[rows], self._reach)
+            else:
+                links = self._link(*guesses)
+                self._bounds[links.owners] = np.minimum(links.distances, self._reach)
         return self._run(owners, others, within)
 
     def among(self, owners: Indexes, chosen: Indexes) -> Iterator[Links]:
@@ -107,13 +112,17 @@ class Search:
         held = [within]
         for pairs, unfinished in walk(self._inputs.tree, self._targets.tree, start, self._prune):
             links = self._link(pairs.ones, pairs.others)
-            held.append(links.take(links.distances <= self._bounds[links.owners] + self._slack))
             if self._count == 1:
-                np.minimum.at(self._bounds, held[-1].owners, held[-1].distances)
+                self._lower_bounds(links.owners, links.distances)
+            held.append(links.take(self._is_in_bounds(links)))
             if unfinished > min(lot.owners.min(initial=self._inputs.count) for lot in held):
-                links = self._shortest(Links.join(held))
+                links = Links.join(held)
+                links = self._shortest(links.take(self._is_in_bounds(links)))
                 held = [links.take(links.owners >= unfinished)]
                 yield self._ranked(links.take(links.owners < unfinished))
+
+    def _is_in_bounds(self, links: Links) -> Mask:
+        return links.distances <= self._bounds[links.owners] + self._slack
 
     def _prune(self, pairs: Pairs) -> Pairs:
         """Drop the pairs of nodes that are further apart than a known pair of vertices."""
@@ -130,8 +139,7 @@ class Search:
         ones, others = inputs.tree.middle[pairs.ones], targets.tree.middle[pairs.others]
         features, is_shared = targets.owners[others], pairs.others >= targets.tree.shared
         ones, others = inputs.starts[ones], targets.starts[others]
-        chords = inputs.vectors.take(ones, axis=1) - targets.vectors.take(others, axis=1)
-        upper = self._radii[1] * angles(np.einsum("ij,ij->j", chords, chords))
+        upper = self._at_most(ones, others)
 
         # Between nodes that are small for their distance, only the geodesic tells enough.
         doubt = (1 - self._radii[0] / self._radii[1]) * upper
@@ -150,14 +158,19 @@ class Search:
             np.flatnonzero((lower <= limits + self._slack) & (is_shared | ~is_self))
         )
 
+    def _at_most(self, ones: Indexes, others: Indexes) -> Floats:
+        """Return a bound on the distances between vertices of the inputs and of the targets."""
+        chords = self._inputs.vectors.take(ones, axis=1) - self._targets.vectors.take(
+            others, axis=1
+        )
+        return self._radii[1] * angles(np.einsum("ij,ij->j", chords, chords))
+
     def _tighten(
         self, owners: Indexes, features: Indexes, is_shared: Mask, upper: Floats
     ) -> Floats:
         """Lower the inputs' bounds by distances to vertices, and give each pair its limit."""
         if self._count == 1:
-            starts = np.flatnonzero(np.diff(owners, prepend=-1))
-            least = np.minimum.reduceat(upper, starts)
-            self._bounds[owners[starts]] = np.minimum(self._bounds[owners[starts]], least)
+            self._lower_bounds(owners, upper)
             return self._bounds[owners]
         keys = self._keys(owners, features)
         best = least_of_each(keys, upper)
@@ -167,6 +180,12 @@ class Search:
             last = ranked[rank_within(owners[ranked]) == self._count - 1]
             self._bounds[owners[last]] = np.minimum(self._bounds[owners[last]], upper[last])
         return np.minimum(limits, self._bounds[owners])
+
+    def _lower_bounds(self, owners: Indexes, distances: Floats) -> None:
+        """Bring the bound of each of some ascending inputs down to its least distance."""
+        starts = np.flatnonzero(np.diff(owners, prepend=-1))
+        least = np.minimum.reduceat(distances, starts)
+        self._bounds[owners[starts]] = np.minimum(self._bounds[owners[starts]], least)
 
     def _link(self, ones: Indexes, others: Indexes) -> Links:
         """Solve pairs of items, unless they are of one feature."""
@@ -240,6 +259,8 @@ class Search:
         if not self._count and self._reach == math.inf:
             return links
         links = links.take(links.distances <= self._reach)
+        if (np.diff(links.owners) > 0).all():
+            return links
         links = links.take(np.lexsort((links.distances, links.owners)))
         # Distances that differ by rounding alone are a tie.
         steps = (np.diff(links.distances, prepend=0) > self._slack / 4) | (

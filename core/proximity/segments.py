@@ -55,7 +55,9 @@ class Segments(NamedTuple):
 
 def least_of_each(groups: Indexes, *keys: Floats | Indexes) -> Indexes:
     """Return, for each group that has members, the one with the least keys; the first on a tie."""
-    order = np.lexsort((*keys[::-1], groups))
+    order = np.argsort(groups, kind="stable")
+    if (np.diff(groups[order]) == 0).any():
+        order = np.lexsort((*keys[::-1], groups))
     return order[np.diff(groups[order], prepend=-1) != 0]
 
 

@@ -126,11 +126,12 @@ def squared_gaps(first: Tree, ones: Indexes, second: Tree, others: Indexes) -> F
 def dive(first: Tree, ones: Indexes, second: Tree) -> tuple[Indexes, Indexes]:
     """Return an item of each of some nodes, and an item of the second tree that is fairly near."""
     ones, others = first.middle[ones], np.full(len(ones), second.root)
-    places = first.low.take(ones, axis=1)
+    places = first.low.take(ones, axis=1)[:, np.newaxis]
     while (is_open := others >= second.items).any():
         halves = np.where(is_open, second.children.take(others, axis=1), others)
         low, high = (corner.take(halves, axis=1) for corner in (second.low, second.high))
-        gaps = np.clip(places[:, np.newaxis], low, high) - places[:, np.newaxis]
+        gaps = np.minimum(np.maximum(low, places, out=low), high, out=high)
+        gaps -= places
         left, right = np.einsum("ijk,ijk->jk", gaps, gaps)
         others = np.where(left <= right, halves[0], halves[1])
     return ones, others
