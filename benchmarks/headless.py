@@ -40,6 +40,11 @@ def run(algorithm: str, **parameters: Any) -> Any:
     return processing.run(algorithm, {"OUTPUT": "memory:", **parameters}, context=context)["OUTPUT"]
 
 
+def in_memory(source: str, expression: str = "true") -> QgsVectorLayer:
+    """Return a copy of the features of a file that match an expression."""
+    return run("native:extractbyexpression", INPUT=source, EXPRESSION=expression)
+
+
 def column(output: QgsVectorLayer | str, name: str) -> list[float]:
     """Return a field of a layer or a file."""
     source = QgsVectorLayer(output) if isinstance(output, str) else output

@@ -9,10 +9,21 @@ import subprocess
 import sys
 from pathlib import Path
 
+import geographiclib
 import numpy as np
+import pyproj
 from qgis.core import Qgis
 
-GROUPS = ("solver", "algorithms", "expressions", "buffer", "scale", "desktop", "accuracy")
+GROUPS = (
+    "solver",
+    "algorithms",
+    "nearest",
+    "buffer",
+    "expressions",
+    "scale",
+    "desktop",
+    "accuracy",
+)
 AVX512 = "AVX512F AVX512CD AVX512_SKX AVX512_CLX AVX512_CNL AVX512_ICL"
 
 
@@ -27,12 +38,13 @@ def main() -> None:
     print(
         f"{name[1] if name else platform.machine()}, {os.cpu_count()} cores, AVX-512: {has_avx512}"
     )
-    print(f"QGIS {Qgis.version()}, Python {platform.python_version()}, NumPy {np.__version__}")
+    print(f"QGIS {Qgis.version()}, GEOS {Qgis.geosVersion()}, Python {platform.python_version()}")
+    print(", ".join(f"{m.__name__} {m.__version__}" for m in (np, pyproj, geographiclib)))
     for group in groups:
         command = [sys.executable, Path(__file__).with_name(f"measure_{group}.py")]
         print(f"\n{group}", flush=True)
         subprocess.run(command, check=True)
-        if has_avx512 and group in ("solver", "algorithms"):
+        if has_avx512 and group == "solver":
             print(f"\n{group}, with AVX-512 turned off", flush=True)
             subprocess.run(
                 command, check=True, env={**os.environ, "NPY_DISABLE_CPU_FEATURES": AVX512}

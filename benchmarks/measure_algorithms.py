@@ -10,7 +10,13 @@ from typing import Any
 
 import numpy as np
 from headless import column, parcels, run
-from qgis.core import QgsFeatureSink, QgsProcessingContext, QgsProcessingUtils, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsFeatureSink,
+    QgsProcessingContext,
+    QgsProcessingUtils,
+    QgsVectorLayer,
+)
 from reference import anywhere
 from stopwatch import agree, race, report
 from toolbox import layer, line, points, world_map
@@ -48,9 +54,15 @@ class Setting:
         """Time both and the copy, and return both outputs."""
         sample = _opened(ours(self.output()))
         tasks = ours, peer, lambda destination: copy(sample, destination)
-        times, answers = race(*(lambda task=task: task(self.output()) for task in tasks), rounds=3)
+        times, answers = race(*(lambda task=task: task(self.output()) for task in tasks), rounds=5)
         report(f"{work}, {self.name}", *times[:2], f"a copy alone: {times[1] / times[2]:.1f}×")
         return [_opened(answer) for answer in answers[:2]]
+
+
+def built_in(name: str) -> str:
+    """Return the id of one of QGIS's algorithms, which it has been rewriting in C++."""
+    is_native = QgsApplication.processingRegistry().algorithmById(f"native:{name}")
+    return f"native:{name}" if is_native else f"qgis:{name}"
 
 
 def _opened(output: QgsVectorLayer | str) -> QgsVectorLayer:
@@ -63,7 +75,9 @@ def area(setting: Setting, work: str, source: Any) -> None:
     ours, peer = setting.compare(
         work,
         lambda to: run("geodesic:area", INPUT=source, OUTPUT=to),
-        lambda to: run("qgis:exportaddgeometrycolumns", INPUT=source, CALC_METHOD=2, OUTPUT=to),
+        lambda to: run(
+            built_in("exportaddgeometrycolumns"), INPUT=source, CALC_METHOD=2, METHOD=2, OUTPUT=to
+        ),
     )
     # QGIS 3.22's edges are not quite geodesics, and its area has round-off of its own.
     agree(np.median(np.divide(column(ours, "geo_area"), column(peer, "area"))), 1, atol=1e-4)
@@ -92,14 +106,15 @@ def densify(setting: Setting, rng: np.random.Generator) -> None:
     agree(*(column(run("geodesic:length", INPUT=o), "geo_length") for o in outputs), rtol=1e-3)
 
 
-def distance(setting: Setting, rng: np.random.Generator) -> None:
+def distance(setting: Setting, rng: np.random.Generator, count: int) -> None:
     """Compare with Distance matrix."""
-    first, second = (setting.keep(points(*anywhere(rng, 500), key=list(range(500)))) for _ in "12")
+    keys = list(range(count))
+    first, second = (setting.keep(points(*anywhere(rng, count), key=keys)) for _ in "12")
     options = {"INPUT": first, "TARGET": second, "INPUT_FIELD": "key", "TARGET_FIELD": "key"}
     ours, peer = setting.compare(
-        "distance, 500 × 500",
+        f"distance, {count} × {count}",
         lambda to: run("geodesic:distance", OUTPUT=to, **options),
-        lambda to: run("qgis:distancematrix", MATRIX_TYPE=0, OUTPUT=to, **options),
+        lambda to: run(built_in("distancematrix"), MATRIX_TYPE=0, OUTPUT=to, **options),
     )
     agree(sorted(column(ours, "distance")), sorted(column(peer, "Distance")), atol=1e-3)
 
@@ -117,7 +132,8 @@ def main() -> None:
             area(setting, "area, provinces", world_map("states_provinces"))
             area(setting, "area, 100,000 parcels", small)
             densify(setting, rng)
-            distance(setting, rng)
+            distance(setting, rng, 300)
+            distance(setting, rng, 500)
 
 
 if __name__ == "__main__":

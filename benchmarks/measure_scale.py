@@ -12,14 +12,10 @@ from pathlib import Path
 import numpy as np
 from headless import column, parcels, run
 from qgis.core import QgsGeometry, QgsLineString, QgsPolygon
-from reference import GEOD, anywhere, distance
-from stopwatch import agree, peak_megabytes, race
-from toolbox import Log, layer, points, world_map
+from reference import GEOD
+from stopwatch import agree, growth, peak_megabytes, race
+from toolbox import Log, layer, world_map
 from toolbox import run as run_logged
-
-
-def _growth(one: float, ten: float) -> str:
-    return f"{one:.2f} s, then {ten:.1f} s: {ten / one:.1f} times"
 
 
 def file_to_file(source: str) -> None:
@@ -45,29 +41,8 @@ def many_parcels(suffix: str, *, in_rows: bool) -> None:
             printed = subprocess.check_output([sys.executable, __file__, path], text=True)
             results.append([saving, *map(float, printed.split())])
     saving, seconds, memory = zip(*results)
-    print(f"  parcels, {'in rows' if in_rows else 'scattered'}, {suffix}: {_growth(*seconds)}")
-    print(f"    {memory[1]:.0f} MB over idle; QGIS saving them: {_growth(*saving)}")
-
-
-def nearest(kind: str) -> None:
-    """Find the nearest of 10,000 and 100,000 targets to as many points."""
-    rng, seconds = np.random.default_rng(4), []
-    centres = np.array(anywhere(rng, 20))
-    for count in (10_000, 100_000):
-        clouds = [
-            anywhere(rng, count)
-            if kind == "uniform"
-            else centres[:, rng.integers(0, 20, count)] + rng.normal(0, 0.01, (2, count))
-            for _ in "12"
-        ]
-        layers = {"INPUT": points(*clouds[0]), "TARGET": points(*clouds[1])}
-        times, (output,) = race(
-            lambda given=layers: run("geodesic:distance", NEAREST=1, **given), rounds=2
-        )
-        brute = [distance(lon, lat, *clouds[1]).min() for lon, lat in np.transpose(clouds[0])[:5]]
-        agree(column(output, "distance")[:5], brute, atol=1e-7)
-        seconds += times
-    print(f"  nearest, {kind}: {_growth(*seconds)}")
+    print(f"  parcels, {'in rows' if in_rows else 'scattered'}, {suffix}: {growth(*seconds)}")
+    print(f"    {memory[1]:.0f} MB over idle; QGIS saving them: {growth(*saving)}")
 
 
 def huge_ring() -> None:
@@ -102,8 +77,6 @@ if __name__ == "__main__":
         many_parcels("shp", in_rows=False)
         many_parcels("gpkg", in_rows=True)
         many_parcels("gpkg", in_rows=False)
-        nearest("uniform")
-        nearest("clustered")
         huge_ring()
         cancel("densify", layer("LINESTRING(150 0, -130 10)"), MAX_LENGTH=1)
         cancel("buffer", world_map(), DISTANCE=200, DISTANCE_UNIT=2)

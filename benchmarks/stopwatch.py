@@ -35,6 +35,11 @@ def report(work: str, ours: float, peer: float, remark: str = "") -> None:
     )
 
 
+def growth(one: float, ten: float) -> str:
+    """Describe the seconds of some work, and of ten times as much."""
+    return f"{one:.2f} s, then {ten:.1f} s: {ten / one:.1f} times"
+
+
 def peak_megabytes() -> float:
     """Return the most memory that this process has held."""
     status = Path("/proc/self/status").read_text()
