@@ -23,12 +23,12 @@ from qgis.PyQt.QtGui import QColor
 from sandbox import ROOT, Sandbox
 
 OUTPUT = ROOT / "demo-output"
-COLORS = {"nearest": "#1971c2", "routes": "#d9480f", "countries": "#e9e4d8"}
+COLORS = {"coast": "#2f9e44", "nearest": "#1971c2", "routes": "#d9480f", "countries": "#e9e4d8"}
 WORLD = QgsRectangle(-180, -90, 180, 90)
 
 
 def run_algorithms(sandbox: Sandbox) -> dict[str, QgsVectorLayer]:
-    """Write the three layers, and return them from the top one down."""
+    """Write the layers, and return them from the top one down."""
     world = Path(QgsApplication.pkgDataPath(), "resources/data/world_map.gpkg")
     airports = ROOT / "examples/airports.geojson"
     files = {name: OUTPUT / f"{name}.gpkg" for name in COLORS}
@@ -52,6 +52,18 @@ def run_algorithms(sandbox: Sandbox) -> dict[str, QgsVectorLayer]:
         LINES="true",
         OUTPUT=files["nearest"],
     )
+    sandbox.process(
+        "geodesic:distance",
+        INPUT=airports,
+        TARGET=f"{world}|layername=countries",
+        INPUT_FIELD="name",
+        TARGET_FIELD="NAME",
+        NEAREST=1,
+        BOUNDARY="true",
+        DISTANCE_UNIT=1,
+        LINES="true",
+        OUTPUT=files["coast"],
+    )
     return {name: QgsVectorLayer(str(path), name) for name, path in files.items()}
 
 
@@ -70,6 +82,9 @@ def report(layers: dict[str, QgsVectorLayer]) -> None:
     print("Nearest airports:")
     for pair in list(layers["nearest"].getFeatures())[:3]:
         print(f"  {pair['input_id'] + ' to ' + pair['target_id']:<34}{pair['distance']:>12,.1f} km")
+    print("The nearest border or coast:")
+    for pair in layers["coast"].getFeatures():
+        print(f"  {pair['input_id']:<34}{pair['distance']:>12,.1f} km, {pair['target_id']}")
 
 
 def draw(layers: dict[str, QgsVectorLayer]) -> None:
