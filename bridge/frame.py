@@ -172,7 +172,8 @@ class _ProjectedFrame(Frame):
         lons, lats = transform_arrays(self._inverse, xs, ys)
         lons = wrap(lons - self.central_meridian)
         if self.has_seam:
-            self._settle_seam(xs, ys, lons, lats)
+            with np.errstate(invalid="ignore"):  # A coordinate may be infinite.
+                self._settle_seam(xs, ys, lons, lats)
         self._settle_poles(xs, ys, lons, lats)
         return lons, lats
 

@@ -34,11 +34,16 @@ class Small:
         self.frame, self.ellipsoid, self._geometry = frame, frame.ellipsoid, geometry
         self.roles: list[int] = []
         self.parts: list[list[Place]] = []
-        degrees = frame.to_degrees(geometry) if geometry.wkbSize() <= _MOST_BYTES else None
+        is_plain = (
+            geometry.wkbSize() <= _MOST_BYTES and int(geometry.wkbType()) % 1000 != wkb.COLLECTION
+        )
+        degrees = frame.to_degrees(geometry) if is_plain else None
         if degrees is None:
             raise DeclinedError
         for role, lons, lats in wkb.read_floats(wkb.encode(degrees)):
             if not (math.isfinite(sum(lons) + sum(lats)) and max(map(abs, lats)) < _HIGHEST):
+                raise DeclinedError
+            if max(lons) > 360 or min(lons) < -360:
                 raise DeclinedError
             if frame.central_meridian:
                 lons = [wrap(lon - frame.central_meridian) for lon in lons]
@@ -76,7 +81,9 @@ class Small:
             raise DeclinedError
         xy = self._project(np.array([lon]), np.array([lat]))[0].tolist()
         if place in self.parts[0]:
-            return QgsGeometry(self._geometry.vertexAt(self.parts[0].index(place)))
+            own = self._geometry.vertexAt(self.parts[0].index(place))
+            if math.dist(xy, (own.x(), own.y())) <= self.frame.round_trip_error:
+                return QgsGeometry(own)
         return QgsGeometry(QgsPoint(*xy))
 
     def densified(self, max_length: float) -> QgsGeometry:

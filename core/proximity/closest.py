@@ -145,7 +145,8 @@ def closest_of_one(
                 found.append((view.distances, reached + along, (foot.lon2, foot.lat2)))
         reached += length
         found.append((last.distance, reached, end))
-    distance, along, point = min(found)
+    tie = min(found)[0] + level
+    distance, along, point = next(each for each in found if each[0] <= tie)
     return point, along, distance
 
 

@@ -108,3 +108,9 @@ def test_z_and_m_are_carried(name):
         "geodesic_interpolate_point($geometry, geodesic_length($geometry) / 2)", source
     )
     assert middle.constGet().m() == pytest.approx(15)
+
+
+def test_a_collection_stays_one(name):
+    source = layer(reprojected("GEOMETRYCOLLECTION(LINESTRING(0 0, 3 3))", name), in_crs=name)
+    (got,) = values("geodesic_densify($geometry, 1e5)", source)
+    assert got.asWkt().startswith("GeometryCollection")
