@@ -21,8 +21,8 @@ from ..core.buffering.outline import outline
 from ..core.buffering.tours import whole_curves
 from ..core.measure.course import Edges
 from ..core.measure.errors import attributed_to, caution
-from ..core.measure.interior import whole_globe
-from ..core.paths import VALUES, Paths
+from ..core.measure.interior import measure_rings, whole_globe
+from ..core.paths import VALUES, Paths, Role
 from ..core.text import tr
 from . import geos, wkb
 from .contours import contours
@@ -111,6 +111,8 @@ def _by_strips(
         for i in np.flatnonzero(steps > step).tolist():
             combine = partial(_combine, regions[i], strips[i], reaches[i] >= 0)
             results[i] = reject_if_geos_fails(i, combine)
+            if reaches[i] < 0 and frame.has_seam and not frame.is_cylindrical:
+                results[i] = _without_slivers(frame, results[i], tolerances[i])
             regions[i] = [results[i]]
         paths = _read(frame, {i: results[i] for i in np.flatnonzero(steps > step + 1)})
     return results
@@ -122,6 +124,17 @@ def _read(frame: Frame, polygons: dict[int, QgsGeometry]) -> Paths:
     with attributed_to(owners):
         paths = Shapes.read(frame, [wkb.encode(polygons[i]) for i in owners]).paths
     return replace(paths, owners=owners[paths.owners])
+
+
+def _without_slivers(frame: Frame, polygons: QgsGeometry, tolerance: float) -> QgsGeometry:
+    """Drop what is left where a region and a band draw a curved seam with different vertices."""
+    parts = [] if polygons.isEmpty() else polygons.asGeometryCollection()
+    rings = _read(frame.quiet(), dict(enumerate(parts)))
+    if not len(rings):
+        return polygons
+    perimeters, areas = measure_rings(frame, rings.take(rings.roles == Role.SHELL))
+    is_wide = 2 * abs(areas) > offset.DRAWING_SHARE * tolerance * perimeters
+    return QgsGeometry.collectGeometry([parts[i] for i in np.flatnonzero(is_wide)])
 
 
 def _combine(region: list[QgsGeometry], band: list[QgsGeometry], grow: bool) -> QgsGeometry:

@@ -96,15 +96,15 @@ def _flagged(frame: Frame, mapped: Paths, curves: Curves) -> Paths:
 def _finished(
     frame: Frame, shell: QgsGeometry, holes: list[QgsGeometry], overhangs: bool
 ) -> list[QgsGeometry]:
-    """Take a polygon's holes out of it, and bring what runs past the seam back onto the map."""
-    polygon = geos.subtract(shell, geos.merge(holes))
-    if not overhangs or polygon.isEmpty():
-        return [polygon]
-    world = Shapes(frame.quiet(), whole_globe(frame, np.zeros(1, np.intp)), np.array([wkb.POLYGON]))
-    west, east = world.mapped().points[:, :2].T
-    window, parts = next(world.geometries()), []
-    for turns in (-1, 0, 1):
-        moved = QgsGeometry(polygon)
-        moved.translate(*(turns * (east - west)))
-        parts.append(geos.clip(moved, window))
-    return parts
+    """Bring what runs past the seam back onto the map, and take a polygon's holes out of it."""
+    parts, gaps = [shell], geos.merge(holes)
+    if overhangs and not shell.isEmpty():
+        everywhere = whole_globe(frame, np.zeros(1, np.intp))
+        world = Shapes(frame.quiet(), everywhere, np.array([wkb.POLYGON]))
+        west, east = world.mapped().points[:, :2].T
+        window, parts = next(world.geometries()), []
+        for turns in (-1, 0, 1):
+            moved = QgsGeometry(shell)
+            moved.translate(*(turns * (east - west)))
+            parts.append(geos.clip(moved, window))
+    return [geos.subtract(part, gaps) for part in parts]

@@ -92,8 +92,9 @@ def _curves(chart: Chart, paths: Paths, distances: Floats, tolerances: Floats) -
     if chart.has_seam:
         rows = curves.owners
         curves, fits = _unrolled(chart, curves, inwards[rows], paths.roles[rows] == Role.HOLE)
+        is_unbroken = chart.is_cylindrical | ~tours.any(jumps_seam(tours))
         tours = unroll(tours)
-        is_done[rows] = fits & (~inwards[rows] | (planar_areas(tours) < 0))
+        is_done[rows] = fits & (~inwards[rows] | (is_unbroken & (planar_areas(tours) < 0)))
         is_done = _whole_parts(paths, is_done)
         curves, tours = curves.take(is_done[rows]), tours.take(is_done[rows])
     limits = offset.DRAWING_SHARE * tolerances[curves.owners]

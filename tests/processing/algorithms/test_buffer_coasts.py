@@ -16,7 +16,7 @@ def country(name):
 def assert_close_to_planar(got, land, metres, centre):
     """Within 6° of its centre, an equidistant map is true to 0.2%, and short geodesics straight."""
     local = "+proj=aeqd +lon_0={} +lat_0={} +datum=WGS84".format(*centre)
-    flat = reprojected(land, local).buffer(0, 1)
+    flat = reprojected(land, local)
     got = reprojected(got.densifyByDistance(0.01), local).buffer(0, 1)
     least, most = (flat.buffer(metres + side * 0.01 * abs(metres), 30) for side in (-1, 1))
     assert most.contains(got)
@@ -52,6 +52,29 @@ def test_a_hole_closes_when_the_distance_passes_its_inner_radius(seed):
     for metres in (100, 400, 700, 1500):
         got = run("buffer", layer(land), DISTANCE=metres).geometry
         assert_close_to_planar(got, land, metres, (10, 50))
+
+
+@pytest.mark.parametrize("metres", [1e4, -1e4])
+@pytest.mark.parametrize(
+    "shell",
+    [
+        "-175 60, -175 75, 160 75, 160 60",
+        "160 60, -175 60, -175 75, 160 75",
+        "170 65, -100 50, -10 50, 80 50",
+    ],
+)
+def test_a_hole_stays_in_a_polygon_across_the_seam(shell, metres):
+    got = run("buffer", layer(polygon(shell, "168 69, 172 69, 170 72")), DISTANCE=metres).geometry
+    assert [covers(got, lon, 70) for lon in (166, 169.7, 170.3, 174)] == [True, False, False, True]
+
+
+def test_shrinking_away_from_a_curved_seam():
+    ring = "179.94 -3.24, 179.9 -3.19, 179.83 -3.23, 179.85 -3.4, 179.93 -3.36, -179.99 -3.27"
+    source = layer(reprojected(polygon(ring), "ESRI:54009"), in_crs="ESRI:54009")
+    got = run("buffer", source, DISTANCE=-3450).geometry
+    assert got.constGet().partCount() == 1
+    got, land = reprojected(got, "EPSG:4326", "ESRI:54009"), QgsGeometry.fromWkt(polygon(ring))
+    assert_close_to_planar(got, land, -3450, (180, -3))
 
 
 def test_a_ring_round_both_poles_keeps_its_inside():
