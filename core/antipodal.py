@@ -57,7 +57,8 @@ def _solve_arranged(
     done[rows] = True
 
     rows = np.flatnonzero(~done)
-    tilt = _search(ellipsoid, problem[:, rows], sin_lam[rows], cos_lam[rows])
+    guess = _guess_tilt(ellipsoid, lam[rows], s1[rows], c1[rows], s2[rows], c2[rows])
+    tilt = _search(ellipsoid, problem[:, rows], sin_lam[rows], cos_lam[rows], guess)
     solved[:, rows] = _reach_latitude(problem[:, rows], np.cos(tilt), -np.sin(tilt))
     return solved
 
@@ -72,13 +73,30 @@ def _reach_latitude(problem: Floats, sin_alpha: Floats, cos_alpha: Floats) -> Tr
     return Track(s1, n1, c1 * sin_alpha, s2, n2, np.arctan2(sin_arc, cos_arc), sin_arc, cos_arc)
 
 
-def _search(ellipsoid: Ellipsoid, problem: Floats, sin_lam: Floats, cos_lam: Floats) -> Floats:
+def _guess_tilt(
+    ellipsoid: Ellipsoid, lam: Floats, s1: Floats, c1: Floats, s2: Floats, c2: Floats
+) -> Floats:
+    """Take the geodesics near the antipode for straight lines, whose envelope is an astroid."""
+    if ellipsoid.f <= 0:
+        return np.full(len(lam), -np.pi / 4)
+    size = ellipsoid.f * np.pi * c1
+    x, y = (np.pi - lam) / size, abs(s1 * c2 + c1 * s2) / (size * c1) + 1e-9
+    # The tilt's cosine and sine are x / (1 + μ) and y / μ. This starts below μ, and rises to it.
+    mu = np.maximum(y, x - 1)
+    for _ in range(3):
+        cos2, sin2 = (x / (1 + mu)) ** 2, (y / mu) ** 2
+        mu = mu + (np.sqrt(cos2 + sin2) - 1) * (cos2 + sin2) / (cos2 / (1 + mu) + sin2 / mu)
+    return np.arccos(np.clip(x / (1 + mu), 1e-3, 1 - 1e-6))
+
+
+def _search(
+    ellipsoid: Ellipsoid, problem: Floats, sin_lam: Floats, cos_lam: Floats, tilt: Floats
+) -> Floats:
     """Find the tilt α1 - π/2, which unlike α1 resolves nearly equatorial lines."""
     found = np.empty(len(sin_lam))
     rows = np.arange(len(found))
     high = np.full(len(found), np.pi / 2)
     low = -high
-    tilt = high / 2 if ellipsoid.f > 0 else low / 2
     for count in range(_MAX_STEPS):
         if not len(rows):
             break

@@ -126,7 +126,8 @@ def solve_many(ellipsoid: Ellipsoid, *ends: Floats) -> Track:
     # Rows that need more than two steps are gathered, so that they do not hold up their blocks.
     steps = 2 if len(ends[0]) > _FEW_ROWS else _MOST_STEPS
     first = _Outcome.of(blockwise(partial(_first_steps, ellipsoid, range(steps)), *ends))
-    track, hard = first.track, first.unsound
+    # Within a degree of the antipode, the search is quicker than the many steps still to go.
+    track, hard = first.track, first.unsound | (first.unfinished & (first.track.arc > 3.124))
     slow = np.flatnonzero(first.unfinished & ~hard)
     if len(slow):
         more = partial(_newton_steps, ellipsoid, range(1, _MOST_STEPS))
