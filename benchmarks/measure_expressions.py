@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from environment import ROOT
 from geographiclib.geodesic import Geodesic
 from headless import parcels, run
 from qgis.core import (
@@ -22,6 +29,8 @@ from stopwatch import agree, race
 from toolbox import layer, line
 
 COUNT = 3000
+FIRST_RELEASE = "185fbb2"
+DENSIFY = "geodesic_densify($geometry, 100000)"
 ENDS = "start_point($geometry), end_point($geometry)"
 
 
@@ -57,9 +66,13 @@ def compare(ours: str, peer: str, source: QgsVectorLayer, rtol: float) -> None:
     """Time two expressions that give the same numbers."""
     times, answers = race(evaluator(ours, source), evaluator(peer, source), rounds=9)
     agree(np.median(np.divide(*answers)), 1, atol=rtol)
-    mine, theirs = (f"{seconds / COUNT * 1e6:6.1f} µs" for seconds in times)
-    name = ours.split("(")[0]
-    print(f"  {name:<28}{mine}, peer {theirs}: {times[0] / times[1]:.2f} times as long")
+    show(ours, *times)
+
+
+def show(text: str, ours: float, peer: float) -> None:
+    """Print the time of one call, and of the peer's."""
+    mine, theirs = (f"{seconds / COUNT * 1e6:6.1f} µs" for seconds in (ours, peer))
+    print(f"  {text.split('(')[0]:<28}{mine}, peer {theirs}: {ours / peer:.2f} times as long")
 
 
 def alone(text: str, source: QgsVectorLayer) -> None:
@@ -68,33 +81,63 @@ def alone(text: str, source: QgsVectorLayer) -> None:
     print(f"  {text.split('(')[0]:<28}{seconds / COUNT * 1e6:6.1f} µs")
 
 
-def main() -> None:
-    """Time parcels of eight vertices and routes of one edge, anywhere in the world."""
+def world_routes() -> QgsVectorLayer:
+    """Return lines of one edge, between places anywhere."""
     rng = np.random.default_rng(5)
-    ends = np.transpose((anywhere(rng, COUNT), anywhere(rng, COUNT)), (2, 0, 1))
+    return layer(*map(line, np.transpose((anywhere(rng, COUNT), anywhere(rng, COUNT)), (2, 0, 1))))
+
+
+def against_first_release() -> None:
+    """Time densifying here and in release 1.0.0, by turns, each in processes of its own."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "-C", ROOT, "archive", FIRST_RELEASE])
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        for tools in ("benchmarks", "tests/helpers"):
+            shutil.copytree(ROOT / tools, Path(folder, tools), dirs_exist_ok=True)
+
+        def measure(root: Path) -> list[float]:
+            command = [sys.executable, root / "benchmarks/measure_expressions.py", "densify"]
+            environment = {**os.environ, "PYTHONPATH": str(root / "tests/helpers")}
+            return [*map(float, subprocess.check_output(command, env=environment).split())]
+
+        rounds = [[measure(root) for root in (ROOT, Path(folder))] for _ in range(3)]
+    times, vertices = np.min(rounds, axis=0).T
+    agree(*vertices)
+    show(DENSIFY, *times)
+
+
+def densify() -> None:
+    """Print the seconds that densifying takes, and the vertices that it gives."""
+    (seconds,), (shapes,) = race(evaluator(DENSIFY, world_routes()), rounds=3)
+    print(seconds, sum(shape.constGet().nCoordinates() for shape in shapes))
+
+
+def main() -> None:
+    """Time parcels of eight vertices, and world routes."""
     for crs in ("EPSG:4326", "EPSG:3857"):
         print(f" {crs}")
         small, routes = (
             run("native:reprojectlayer", INPUT=source, TARGET_CRS=crs)
-            for source in (parcels(COUNT), layer(*map(line, ends)))
+            for source in (parcels(COUNT), world_routes())
         )
         compare("geodesic_area($geometry)", "$area", small, 1e-3)
         compare("geodesic_perimeter($geometry)", "$perimeter", small, 1e-6)
         compare("geodesic_length($geometry)", "$length", routes, 1e-9)
         if crs == "EPSG:4326":
             compare(f"geodesic_distance({ENDS})", f"plain_distance({ENDS})", routes, 1e-12)
+            against_first_release()
         for text in (
-            "geodesic_densify($geometry, 100000)",
+            DENSIFY,
             f"geodesic_azimuth({ENDS})",
             "geodesic_destination(start_point($geometry), 100000, 45)",
             f"rhumb_distance({ENDS})",
             "geodesic_interpolate_point($geometry, 100000)",
-            "geodesic_closest_point($geometry, make_point(10, 50))",
-            "geodesic_locate_point($geometry, make_point(10, 50))",
             "geodesic_buffer(start_point($geometry), 100000)",
         ):
             alone(text, routes)
+        for name in ("closest_point", "locate_point"):
+            alone(f"geodesic_{name}(boundary($geometry), centroid($geometry))", small)
 
 
 if __name__ == "__main__":
-    main()
+    densify() if len(sys.argv) > 1 else main()
