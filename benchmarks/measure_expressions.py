@@ -89,8 +89,12 @@ def world_routes() -> QgsVectorLayer:
 
 def against_first_release() -> None:
     """Time densifying here and in release 1.0.0, by turns, each in processes of its own."""
-    with tempfile.TemporaryDirectory() as folder:
+    try:
         archive = subprocess.check_output(["git", "-C", ROOT, "archive", FIRST_RELEASE])
+    except subprocess.CalledProcessError:
+        print("  Release 1.0.0 is not in this copy's history, so it was not timed.")
+        return
+    with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         for tools in ("benchmarks", "tests/helpers"):
             shutil.copytree(ROOT / tools, Path(folder, tools), dirs_exist_ok=True)

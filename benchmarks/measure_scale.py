@@ -14,7 +14,7 @@ from headless import column, parcels, run
 from qgis.core import QgsGeometry, QgsLineString, QgsPolygon
 from reference import GEOD
 from stopwatch import agree, growth, peak_megabytes, race
-from toolbox import Log, layer, world_map
+from toolbox import Log, layer, points, world_map
 from toolbox import run as run_logged
 
 
@@ -38,11 +38,28 @@ def many_parcels(suffix: str, *, in_rows: bool) -> None:
                 run, "native:savefeatures", INPUT=parcels(count, in_rows=in_rows), OUTPUT=path
             )
             (saving,), _ = race(save, rounds=1)
-            printed = subprocess.check_output([sys.executable, __file__, path], text=True)
+            printed = subprocess.check_output([sys.executable, __file__, "area", path], text=True)
             results.append([saving, *map(float, printed.split())])
     saving, seconds, memory = zip(*results)
     print(f"  parcels, {'in rows' if in_rows else 'scattered'}, {suffix}: {growth(*seconds)}")
     print(f"    {memory[1]:.0f} MB over idle; QGIS saving them: {growth(*saving)}")
+
+
+def track(source: str, *fields: str) -> None:
+    """Print the extra megabytes of the legs of some points; needs a fresh process."""
+    idle, options = peak_megabytes(), dict(zip(("GROUP_FIELD", "ORDER_FIELD"), fields))
+    run("geodesic:legs", INPUT=source, OUTPUT=f"{source}.legs.gpkg", **options)
+    print(f"  legs of 1,000,000 points, by {fields}: {peak_megabytes() - idle:.0f} MB over idle")
+
+
+def long_tracks() -> None:
+    """Take a million points as they come, and as ten tracks that must be sorted."""
+    rows = np.arange(1_000_000)
+    source = points(rows * 1e-5, rows % 10 * 1e-4, track=(rows % 10).tolist(), n=rows.tolist())
+    with tempfile.TemporaryDirectory() as folder:
+        path = run("native:savefeatures", INPUT=source, OUTPUT=str(Path(folder, "points.shp")))
+        for fields in ((), ("track", "n")):
+            subprocess.run([sys.executable, __file__, "track", path, *fields], check=True)
 
 
 def huge_ring() -> None:
@@ -72,11 +89,12 @@ def cancel(algorithm: str, source: object, **parameters: object) -> None:
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
-        file_to_file(sys.argv[1])
+        {"area": file_to_file, "track": track}[sys.argv[1]](*sys.argv[2:])
     else:
         many_parcels("shp", in_rows=False)
         many_parcels("gpkg", in_rows=True)
         many_parcels("gpkg", in_rows=False)
+        long_tracks()
         huge_ring()
         cancel("densify", layer("LINESTRING(150 0, -130 10)"), MAX_LENGTH=1)
         cancel("buffer", world_map(), DISTANCE=200, DISTANCE_UNIT=2)
