@@ -12,7 +12,7 @@ from qgis.core import QgsProcessingParameterDefinition
 from geodesic_tools.expressions import signatures
 from geodesic_tools.processing.provider import ALGORITHMS
 
-PAGES = ("measuring", "toolbox", "reference", "accuracy", "python", "performance")
+PAGES = ("start", "measuring", "toolbox", "reference", "accuracy", "python", "performance")
 STYLE = (
     "body{font:16px/1.5 sans-serif;max-width:56em;margin:2em auto;padding:0 1em}"
     "table{border-collapse:collapse}td,th{border:1px solid #8886;padding:.3em .6em}"
@@ -65,6 +65,10 @@ def reference() -> str:
     return "\n".join(lines) + "\n"
 
 
+def _inline_picture(link: re.Match) -> str:
+    return f"<div>{(ROOT / 'docs' / link[1]).read_text(encoding='utf-8')}</div>"
+
+
 def offline_help() -> str:
     """Return help/index.html: the users' pages as one file."""
     texts = {page: (ROOT / f"docs/{page}.md").read_text(encoding="utf-8") for page in PAGES}
@@ -72,6 +76,7 @@ def offline_help() -> str:
     for page, content in texts.items():
         title = re.sub(r"\W+", "-", content.splitlines()[0].strip("# ").lower())
         text = text.replace(f"]({page}.md#", "](#").replace(f"]({page}.md)", f"](#{title})")
+    text = re.sub(r"!\[.*\]\((.*\.svg)\)", _inline_picture, text)
     options = {"toc": {"toc_depth": 1}}
     body = markdown.markdown(
         text, extensions=["tables", "fenced_code", "toc"], extension_configs=options
