@@ -12,7 +12,7 @@ from qgis.core import QgsGeometry, QgsPoint
 
 from ..core.arrays import Floats, Place
 from ..core.elementary import wrap
-from ..core.mapping.route import densify_one, seam_crossings
+from ..core.mapping.route import Route, densify_one, seam_crossings
 from ..core.measure.chart import is_drawn_at
 from ..core.paths import Role
 from . import wkb
@@ -26,6 +26,11 @@ class DeclinedError(Exception):
     """This is work for ``Shapes``."""
 
 
+def _require(is_ordinary: bool | np.bool_) -> None:
+    if not is_ordinary:
+        raise DeclinedError
+
+
 class Small:
     """The parts of a geometry, in a frame's longitude and latitude."""
 
@@ -34,17 +39,13 @@ class Small:
         self.frame, self.ellipsoid, self._geometry = frame, frame.ellipsoid, geometry
         self.roles: list[int] = []
         self.parts: list[list[Place]] = []
-        is_plain = (
-            geometry.wkbSize() <= _MOST_BYTES and int(geometry.wkbType()) % 1000 != wkb.COLLECTION
-        )
-        degrees = frame.to_degrees(geometry) if is_plain else None
-        if degrees is None:
+        _require(geometry.wkbSize() <= _MOST_BYTES)
+        degrees = frame.to_degrees(geometry)
+        if degrees is None or int(geometry.wkbType()) % 1000 == wkb.COLLECTION:
             raise DeclinedError
         for role, lons, lats in wkb.read_floats(wkb.encode(degrees)):
-            if not (math.isfinite(sum(lons) + sum(lats)) and max(map(abs, lats)) < _HIGHEST):
-                raise DeclinedError
-            if max(lons) > 360 or min(lons) < -360:
-                raise DeclinedError
+            _require(math.isfinite(sum(lons) + sum(lats)))
+            _require(max(map(abs, lons)) <= 360 and max(map(abs, lats)) < _HIGHEST)
             if frame.central_meridian:
                 lons = [wrap(lon - frame.central_meridian) for lon in lons]
             self.roles.append(role)
@@ -52,8 +53,7 @@ class Small:
 
     def single(self, role: Role) -> list[Place]:
         """Return the one part, which has a role."""
-        if self.roles != [role]:
-            raise DeclinedError
+        _require(self.roles == [role])
         return self.parts[0]
 
     def place(self) -> Place:
@@ -62,23 +62,20 @@ class Small:
 
     def lines(self) -> list[list[Place]]:
         """Return the parts, which are all lines."""
-        if set(self.roles) != {Role.LINE}:
-            raise DeclinedError
+        _require(set(self.roles) == {Role.LINE})
         return self.parts
 
     def rings(self) -> list[list[Place]]:
         """Return the parts, which are all closed rings that keep off the seam."""
-        if min(self.roles, default=Role.POINT) < Role.SHELL or any(
-            ring[0] != ring[-1] or max(ring)[0] - min(ring)[0] > 179 for ring in self.parts
-        ):
-            raise DeclinedError
+        _require(min(self.roles, default=Role.POINT) >= Role.SHELL)
+        for ring in self.parts:
+            _require(ring[0] == ring[-1] and max(ring)[0] - min(ring)[0] < 179)
         return self.parts
 
     def point_at(self, place: Place) -> QgsGeometry:
         """Return a point on the map. A vertex of the first part is kept exactly."""
         lon, lat = place
-        if not (abs(lon) < _WIDEST and abs(lat) < _HIGHEST):
-            raise DeclinedError
+        _require(abs(lon) < _WIDEST and abs(lat) < _HIGHEST)
         xy = self._project(np.array([lon]), np.array([lat]))[0].tolist()
         if place in self.parts[0]:
             own = self._geometry.vertexAt(self.parts[0].index(place))
@@ -91,29 +88,28 @@ class Small:
         parts = []
         for line, (_, *drawn) in zip(self.lines(), wkb.read_floats(wkb.encode(self._geometry))):
             route = densify_one(self.ellipsoid, line, max_length)
-            if route is None or abs(route.lons).max() > _WIDEST or abs(route.lats).max() > _HIGHEST:
+            if route is None:
                 raise DeclinedError
+            _require(abs(route.lons).max() < _WIDEST and abs(route.lats).max() < _HIGHEST)
+            # An edge between opposite meridians may pass through a pole.
+            _require(abs(abs(route.lons[1:] - route.lons[:-1]) - 180).min() > 1)
             points, originals = self._project(route.lons, route.lats), np.array(drawn)
-            is_over_pole = abs(abs(route.lons[1:] - route.lons[:-1]) - 180) < 1
-            if (
-                is_over_pole.any()
-                or not is_drawn_at(self.frame, originals, points[route.own].T).all()
-            ):
-                raise DeclinedError
+            _require(is_drawn_at(self.frame, originals, points[route.own].T).all())
             points[route.own] = originals.T
-            start, head = 0, points[:0]
-            for edge, lon, lat in (
-                seam_crossings(self.ellipsoid, route) if self.frame.has_seam else ()
-            ):
-                sides = self._project(np.array([lon, -lon]), np.array([lat, lat]))
-                parts.append(np.concatenate((head, points[start : edge + 1], sides[:1])))
-                start, head = edge + 1, sides[1:]
-            parts.append(np.concatenate((head, points[start:])))
+            parts += self._split(route, points) if self.frame.has_seam else [points]
         return wkb.lines_of(*parts)
+
+    def _split(self, route: Route, points: Floats) -> list[Floats]:
+        """Cut the points that a route is drawn with, where it crosses the seam."""
+        parts, start, head = [], 0, points[:0]
+        for edge, lon, lat in seam_crossings(self.ellipsoid, route):
+            sides = self._project(np.array([lon, -lon]), np.array([lat, lat]))
+            parts.append(np.concatenate((head, points[start : edge + 1], sides[:1])))
+            start, head = edge + 1, sides[1:]
+        return [*parts, np.concatenate((head, points[start:]))]
 
     def _project(self, lons: Floats, lats: Floats) -> Floats:
         """Return rows of x and y for a result, which must need no Z or M."""
         shape, points = self._geometry.constGet(), np.array(self.frame.project(lons, lats)).T
-        if shape.is3D() or shape.isMeasure() or math.isnan(points.sum()):
-            raise DeclinedError
+        _require(not (shape.is3D() or shape.isMeasure() or math.isnan(points.sum())))
         return points
