@@ -39,12 +39,8 @@ class Pairing:
         self, run: Run, frame: Frame, targets: Targets, matched: Ids | None = None
     ) -> None:
         """Refuse a job that would have too many pairs. The targets' values may be ids to match."""
-        self._run, self._read, self._targets, self._matched = (
-            run,
-            run.reader(frame),
-            targets,
-            matched,
-        )
+        self._run, self._read = run, run.reader(frame)
+        self._targets, self._matched = targets, matched
         self._nearest = int(run.number("NEAREST"))
         self._reach = run.optional_length("MAX_DISTANCE") or math.inf
         self._hollow = run.flag("BOUNDARY")

@@ -34,9 +34,8 @@ class JoinByNearest(GeodesicAlgorithm):
         return "measure"
 
     def tags(self) -> list[str]:
-        return tr("join,nearest,closest,neighbour,neighbor,near,proximity,distance,coast").split(
-            ","
-        )
+        words = tr("join,nearest,closest,neighbour,neighbor,near,proximity,distance,coast")
+        return words.split(",")
 
     def paragraphs(self) -> list[str]:
         return [

@@ -35,9 +35,8 @@ class RangeRings(GeodesicAlgorithm):
         return "create"
 
     def tags(self) -> list[str]:
-        return tr("range,ring,circle,sector,wedge,pie,donut,radius,coverage,light,search").split(
-            ","
-        )
+        words = tr("range,ring,circle,sector,wedge,pie,donut,radius,coverage,light,search")
+        return words.split(",")
 
     def paragraphs(self) -> list[str]:
         return [

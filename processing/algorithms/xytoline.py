@@ -44,9 +44,8 @@ class XyToLine(GeodesicAlgorithm):
         return "create"
 
     def tags(self) -> list[str]:
-        return tr("xy,table,csv,spreadsheet,origin,destination,route,flight,great circle").split(
-            ","
-        )
+        words = tr("xy,table,csv,spreadsheet,origin,destination,route,flight,great circle")
+        return words.split(",")
 
     def paragraphs(self) -> list[str]:
         return [

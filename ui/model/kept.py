@@ -85,9 +85,8 @@ def read(project: QgsProject) -> tuple[list[Kept], list[Unreadable]]:
     """Return the measurements of a project, and the entries that cannot be opened."""
     texts = project.readListEntry(_SCOPE, _KEY)[0] or [project.readEntry(_SCOPE, _KEY)[0]]
     entries = [_decode(text) for text in texts if text]
-    return [e for e in entries if isinstance(e, Kept)], [
-        e for e in entries if not isinstance(e, Kept)
-    ]
+    unreadable = [entry for entry in entries if isinstance(entry, Unreadable)]
+    return [entry for entry in entries if isinstance(entry, Kept)], unreadable
 
 
 def write(project: QgsProject, entries: Collection[Kept | Unreadable]) -> None:

@@ -73,9 +73,8 @@ def chosen_units(crs: Definition | None) -> tuple[Unit | None, Unit | None]:
     )
     is_own = project.areaUnits() == areas.AreaUnknownUnit
     square = own * own if is_own else factor(project.areaUnits(), areas.AreaSquareMeters)
-    return _unit(stored("distance_unit"), length_units(), metres), _unit(
-        stored("area_unit"), area_units(), square
-    )
+    length = _unit(stored("distance_unit"), length_units(), metres)
+    return length, _unit(stored("area_unit"), area_units(), square)
 
 
 def _unit(index: int, units: list[Unit], project_size: float) -> Unit | None:
