@@ -43,6 +43,9 @@ def output_layer(call):
         "area": (layer(polygon("0 0, 1 0, 0 1"), n=[1]), {}),
         "destination": (spots, {}),
         "distance": (spots, {"TARGET": spots}),
+        "intersections": (route, {"TARGET": layer(line("0 1, 1 0"))}),
+        "joinbynearest": (spots, {"TARGET": route}),
+        "rangerings": (spots, {}),
         "xytoline": (layer(a=[0.0], b=[0.0], c=[1.0], d=[1.0]), table),
     }.get(name, (route, {}))
     parameters.update({switch.lstrip("-"): switch[0] != "-" for switch in switches})

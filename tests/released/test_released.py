@@ -18,8 +18,17 @@ import geodesic_tools
 from geodesic_tools.core import WGS84, Ellipsoid, solve_inverse
 
 FIRST = Path(__file__).with_name("1.0.0")
-PROMISED = json.loads((FIRST / "interface.json").read_text(encoding="utf-8"))
 MARS = 3396190, 1 / 169.894447223612
+
+
+def promised(section):
+    """Run a test for each entry of each release's interface."""
+    cases = [
+        pytest.param(name, then, id=f"{path.parent.name} {name}")
+        for path in sorted(FIRST.parent.glob("*/interface.json"))
+        for name, then in json.loads(path.read_text(encoding="utf-8"))[section].items()
+    ]
+    return pytest.mark.parametrize("name, then", cases)
 
 
 def test_the_dock_follows_the_stored_settings(qgis_app):
@@ -44,9 +53,9 @@ def test_the_dock_follows_the_stored_settings(qgis_app):
         QgsSettings().remove("geodesic_tools")
 
 
-@pytest.mark.parametrize("name", PROMISED["algorithms"])
-def test_parameters_keep_their_defaults_and_the_order_of_their_options(plugin, name):
-    then, now = PROMISED["algorithms"][name], interface.algorithms()[name]
+@promised("algorithms")
+def test_parameters_keep_their_defaults_and_the_order_of_their_options(plugin, name, then):
+    now = interface.algorithms()[name]
     assert then["outputs"].items() <= now["outputs"].items()
     for key, old in then["parameters"].items():
         new = now["parameters"].pop(key)
@@ -57,27 +66,27 @@ def test_parameters_keep_their_defaults_and_the_order_of_their_options(plugin, n
     assert all(new["optional"] for new in now["parameters"].values())
 
 
-@pytest.mark.parametrize("call", PROMISED["layers"])
-def test_outputs_keep_their_geometry_and_fields(plugin, call):
-    assert interface.output_layer(call) == PROMISED["layers"][call]
+@promised("layers")
+def test_outputs_keep_their_geometry_and_fields(plugin, name, then):
+    assert interface.output_layer(name) == then
 
 
 def takes_the_same_calls(old, new):
     return new[: len(old)] == old and all(added.endswith("?") for added in new[len(old) :])
 
 
-@pytest.mark.parametrize("name", PROMISED["functions"])
-def test_expression_functions_keep_their_arguments(plugin, name):
-    assert takes_the_same_calls(PROMISED["functions"][name], interface.functions()[name])
+@promised("functions")
+def test_expression_functions_keep_their_arguments(plugin, name, then):
+    assert takes_the_same_calls(then, interface.functions()[name])
 
 
-@pytest.mark.parametrize("name", PROMISED["python"])
-def test_core_keeps_its_names(name):
-    old, new = PROMISED["python"][name], interface.python_names()[name]
+@promised("python")
+def test_core_keeps_its_names(name, then):
+    new = interface.python_names()[name]
     if name in ("Geodesic", "WGS84"):
-        assert set(old) <= set(new)
+        assert set(then) <= set(new)
     else:
-        assert takes_the_same_calls(old, new)
+        assert takes_the_same_calls(then, new)
 
 
 def test_a_model_of_every_algorithm_runs(plugin):
