@@ -149,5 +149,6 @@ def longitude_difference(lon1: Real, lon2: Real) -> Real:
 
 def compass(azimuth: Real) -> Real:
     """Bring degrees into [0, 360)."""
-    # A tiny negative angle rounds to 360 the first time.
-    return azimuth % 360 % 360
+    with np.errstate(invalid="ignore"):  # NumPy 1.20 warns of the remainder of NaN.
+        # A tiny negative angle rounds to 360 the first time.
+        return azimuth % 360 % 360
