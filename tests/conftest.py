@@ -1,7 +1,21 @@
+import gc
+
 import pytest
+from qgis.core import QgsMapLayer
+from qgis.PyQt import sip
 from sandbox import Sandbox
 
 import geodesic_tools
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_layer_outlasts_qgis(qgis_app):
+    """Garbage and tracebacks hold layers, and closing one after QGIS has shut GDAL down crashes."""
+    yield
+    gc.collect()
+    for layer in [found for found in gc.get_objects() if issubclass(type(found), QgsMapLayer)]:
+        if not sip.isdeleted(layer) and sip.ispyowned(layer):
+            sip.delete(layer)
 
 
 @pytest.fixture(scope="module")

@@ -26,10 +26,8 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerJoinInfo,
 )
-from qgis.PyQt import sip
 from toolbox import crs, layer, point, points, run
 
-OPENED = []
 VRT = """<OGRVRTDataSource><OGRVRTLayer name="v">
 <SrcDataSource relativeToVRT="1">{}</SrcDataSource><SrcLayer>{}</SrcLayer>
 </OGRVRTLayer></OGRVRTDataSource>"""
@@ -99,12 +97,7 @@ def originals(tmp_path_factory):
 def here(originals, tmp_path, monkeypatch, qgis_new_project):
     shutil.copytree(originals, tmp_path, symlinks=True, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    yield tmp_path
-    # QGIS keeps the traceback of a failed run, and crashes if a file's layer lasts until exit.
-    QgsProject.instance().clear()
-    while OPENED:
-        if not sip.isdeleted(made := OPENED.pop()):
-            sip.delete(made)
+    return tmp_path
 
 
 def opened(source):
@@ -112,7 +105,6 @@ def opened(source):
     provider, _, uri = source.replace("@", str(Path.cwd())).partition(" ")
     made = QgsVectorLayer(uri, "input", provider)
     assert made.featureCount() == 3
-    OPENED.append(made)
     return made
 
 
