@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from itertools import cycle
 from typing import Any
 
@@ -47,8 +47,9 @@ def header_test(run: Run) -> Callable[[Sequence[str]], bool]:
 class CoordinateReader:
     """Reads x and y of a start and of an end, from the columns that are chosen or found."""
 
-    def __init__(self, run: Run, frame: Frame) -> None:
-        """Find the columns."""
+    def __init__(self, run: Run, frame: Frame, overlong: Container[int]) -> None:
+        """Find the columns. In the overlong rows, given by id, they cannot be trusted."""
+        self._overlong = overlong
         self._run, self._headings = run, run.input.fields().names()
         self._indexes = self._find_columns()
         x1, y1, x2, y2 = self._indexes
@@ -93,7 +94,12 @@ class CoordinateReader:
                 except ParseError as error:
                     errors.append((index, error))
             rows.append(row)
-            if errors:
+            if feature.id() in self._overlong:
+                causes[position] = tr(
+                    "row {row} has more cells than there are headings. Put quotation marks round "
+                    "any cell that holds the delimiter, or add the missing heading."
+                ).format(row=feature.id())
+            elif errors:
                 self._beyond_pole += any(isinstance(e, LatitudeRangeError) for _, e in errors)
                 causes[position] = self._explain_row(feature, errors)
         if causes:

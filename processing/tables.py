@@ -1,4 +1,4 @@
-"""Tables as people save them. GDAL or QGIS parses them; this only finds out how."""
+"""Tables as people save them, put into the one form that GDAL reads without loss."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ import csv
 import re
 import shutil
 from collections import Counter
-from collections.abc import Callable, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice, tee
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple, TextIO
 
 from qgis.core import (
     QgsFields,
@@ -20,9 +20,10 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QFileInfo, QUrl, QUrlQuery
+from qgis.PyQt.QtCore import QFileInfo
 
 from ..bridge.compat import is_null, plain_field
+from ..core.blocks import checkpoint
 from ..core.text import tr
 from .output import with_free_name
 from .run import Run
@@ -42,12 +43,21 @@ _MARKS = (
 IsHeader = Callable[[Sequence[str]], bool]
 
 
+class Table(NamedTuple):
+    """The input, read afresh."""
+
+    layer: QgsVectorLayer | None = None
+    """None if the input is to be taken as it is."""
+    overlong: frozenset[int] = frozenset()
+    """The ids of the rows that had more cells than there are headings."""
+
+
 def is_text_table(value: object) -> bool:
     """Tell whether a parameter's value is a file that ``reopen`` reads, even if QGIS cannot."""
     return isinstance(value, str) and value.lower().endswith(_TEXT) and QFileInfo(value).isFile()
 
 
-def reopen(run: Run, is_header: IsHeader) -> QgsVectorLayer | None:
+def reopen(run: Run, is_header: IsHeader) -> Table:
     """Read the input afresh, if it is a file that the user has left QGIS to read as it may."""
     value, layer = run.parameters.get("INPUT"), run.layer("INPUT")
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
@@ -56,16 +66,16 @@ def reopen(run: Run, is_header: IsHeader) -> QgsVectorLayer | None:
             or value.featureLimit >= 0
             or getattr(value, "filterExpression", "")
         ):
-            return None
+            return Table()
         value = value.source.staticValue()
     if layer is not None and _has_own_settings(layer):
-        return None
+        return Table()
     name = str(value) if layer is None else layer.source().split("|")[0]
     if is_text_table(name):
         return _reopen_text(run, Path(name), is_header)
     if layer is not None and name.lower().endswith(_SHEETS):
-        return _under_header(run, layer, is_header)
-    return None
+        return Table(_under_header(run, layer, is_header))
+    return Table()
 
 
 def _has_own_settings(layer: QgsVectorLayer) -> bool:
@@ -80,21 +90,21 @@ def _has_own_settings(layer: QgsVectorLayer) -> bool:
     )
 
 
-def _reopen_text(run: Run, path: Path, is_header: IsHeader) -> QgsVectorLayer:
-    """Copy the text from its header on as UTF-8, so that every file gives what a clean one does."""
+def _reopen_text(run: Run, path: Path, is_header: IsHeader) -> Table:
+    """Copy the table from its header on, so that every file gives what a clean one does."""
+    copy = Path(QgsProcessingUtils.generateTempFilename(f"{path.stem}.csv"))
+    csv.field_size_limit(2**31 - 1)  # A cell may hold a whole geometry.
     try:
         encoding = _encoding(run, path)
         errors = "strict" if run.text("ENCODING") else "replace"
         with path.open(encoding=encoding, errors=errors, newline="") as file:
-            text = (line.replace("\0", "") for line in file)  # GDAL would end a row there.
+            text = (line.replace("\0", "").lstrip("\ufeff") for line in file)
             lines = list(islice(text, _LINES_SEARCHED))
             start, delimiter = _find_header(lines, is_header)
             _say_skipped(run, start)
-            suffix = ".tsv" if delimiter == "\t" else ".csv"
-            copy = Path(QgsProcessingUtils.generateTempFilename(path.stem + suffix))
+            rows = _rows(chain(lines[start:], text), delimiter, start)
             with copy.open("w", encoding="utf-8", newline="") as target:
-                target.write("".join(lines[start:]).lstrip("\ufeff"))
-                target.writelines(text)
+                overlong = _write(target, rows, is_header)
         if (types := path.with_suffix(".csvt")).is_file():
             shutil.copyfile(types, copy.with_suffix(".csvt"))
     except (OSError, LookupError, UnicodeError) as error:
@@ -103,20 +113,44 @@ def _reopen_text(run: Run, path: Path, is_header: IsHeader) -> QgsVectorLayer:
         )
         raise QgsProcessingException(message.format(path=path, cause=error)) from error
     layer = open_quietly(str(copy))
-    # Older versions of GDAL cannot be told the delimiter, and take any comma in the header for it.
-    if delimiter not in ",;\t" or (delimiter == ";" and "," in lines[start]):
-        url, query = (
-            QUrl.fromLocalFile(str(copy)),
-            QUrlQuery("encoding=UTF-8&detectTypes=no&geomType=none"),
-        )
-        query.addQueryItem("delimiter", delimiter)
-        url.setQuery(query)
-        layer = QgsVectorLayer(url.toString(), "", "delimitedtext")
     if not layer.isValid():
         message = tr("{path} holds no table. It needs a row of headings, and a row for each line.")
         raise QgsProcessingException(message.format(path=path))
     layer.setName(path.stem)
-    return layer
+    return Table(layer, frozenset(layer.featureCount() - below for below in overlong))
+
+
+def _rows(lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[list[str]]:
+    """Split lines as Excel does. At a bare quotation mark, as in 48'0"W, GDAL would join rows."""
+    source, echo = tee(lines)
+    reader, done = csv.reader(source, delimiter=delimiter), 0
+    for row in reader:
+        checkpoint()
+        own = list(islice(echo, reader.line_num - done))
+        try:
+            next(csv.reader(own, delimiter=delimiter, strict=len(own) > 1))
+        except csv.Error as error:
+            message = tr(
+                "Line {line} of the table opens a quotation mark that is never closed, and would "
+                "swallow the rows after it. Close it, or take it out."
+            )
+            raise QgsProcessingException(message.format(line=skipped + done + 1)) from error
+        done = reader.line_num
+        if row:
+            yield row
+
+
+def _write(target: TextIO, rows: Iterator[list[str]], is_header: IsHeader) -> list[int]:
+    """Write plain CSV. For each row with too many cells, return how many rows are below it."""
+    header = [re.sub(r"\s*[\r\n]\s*", " ", cell) for cell in next(rows, [])]
+    # GDAL takes a first row with a bare number in it for data.
+    writer, overlong, count = csv.writer(target), [], 0
+    (csv.writer(target, quoting=csv.QUOTE_ALL) if is_header(header) else writer).writerow(header)
+    for count, row in enumerate(rows, 1):
+        writer.writerow(row)
+        if "".join(row[len(header) :]).strip():
+            overlong.append(count)
+    return [count - number for number in overlong]
 
 
 def _encoding(run: Run, path: Path) -> str:
@@ -153,9 +187,7 @@ def _find_header(lines: list[str], is_header: IsHeader) -> tuple[int, str]:
     """Return the line that the table starts on, and its delimiter."""
     said = re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', lines[0], re.IGNORECASE) if lines else None
     readings = {
-        delimiter: [
-            next(csv.reader([line[:100_000].rstrip()], delimiter=delimiter), []) for line in lines
-        ]
+        delimiter: [next(csv.reader(lines[n:], delimiter=delimiter)) for n in range(len(lines))]
         for delimiter in (said[1] if said else ",;\t|")
     }
     found = [(_header_row(rows, is_header), delimiter) for delimiter, rows in readings.items()]

@@ -108,7 +108,8 @@ class XyToLine(GeodesicAlgorithm):
         return super().checkParameterValues(parameters, context)
 
     def plan(self, run: Run) -> Job:
-        run.replace_input(reopen(run, header_test(run)))
+        table = reopen(run, header_test(run))
+        run.replace_input(table.layer)
         crs = run.crs("CRS")
         frame, unit, options, extras = (
             run.frame(crs),
@@ -117,7 +118,7 @@ class XyToLine(GeodesicAlgorithm):
             run.flag("EXTRAS"),
         )
         is_rhumb = bool(run.choice("LINE_TYPE"))
-        reader = CoordinateReader(run, frame)
+        reader = CoordinateReader(run, frame, table.overlong)
 
         def process(batch: Batch) -> list[Rows]:
             xs, ys = reader.read(batch.features).reshape(-1, 2).T

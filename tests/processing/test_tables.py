@@ -11,6 +11,7 @@ from qgis.core import (
 from toolbox import layer, run
 
 METRES = 5555171.968536
+COLUMNS = "START_X", "START_Y", "END_X", "END_Y"
 HEADER, ROW = "name;from_lon;from_lat;to_lon;to_lat", "Zürich €;73°48'W;40,6;-0,5;51°30' n"
 TABLE = f"{HEADER}\r\n{ROW}\r\n{ROW}\r\n"
 
@@ -152,3 +153,37 @@ def test_a_stray_byte_spoils_no_more_than_itself(tmp_path):
     result = run("xytoline", str(tmp_path / "t.csv"))
     assert result["name"] == ["Zürich €", "Zürich €", "\ufffd"]
     assert (result.failed, "garbled" in result.warnings) == (0, True)
+
+
+@pytest.mark.parametrize("delimiter", ",;\t|")
+def test_a_bare_quotation_mark_joins_no_rows_or_cells(tmp_path, delimiter):
+    names = ['12" pipe', "plain", '8" pipe', 'The "Loop"']
+    rows = [f"""73°48'0"W;40°36'0"N;0°30'0"W;51.5;{name}\n""" for name in names]
+    text = "".join(["x1;y1;x2;y2;name\n", *rows]).replace(";", delimiter)
+    result = run("xytoline", saved(tmp_path, text))
+    assert result["name"] == names
+    assert result["distance"] == pytest.approx([METRES] * 4)
+
+
+def test_a_quotation_mark_that_would_swallow_rows_is_refused(tmp_path):
+    text = 'Flights\nx1,y1,x2,y2,name\n0,0,1,1,"a\nb"\n0,0,1,1,"c\n0,0,2,2,d\n'
+    with pytest.raises(QgsProcessingException, match=r"Line 5 .* never closed"):
+        run("xytoline", saved(tmp_path, text))
+
+
+def test_wrapped_and_numeric_headings_and_huge_cells(tmp_path):
+    note = "a,\nb" * 50_000
+    header = '"Origin\nLon","Origin\nLat","Dest\nLon","Dest\nLat",2024'
+    result = run("xytoline", saved(tmp_path, f'{header}\n-73.8,40.6,-0.5,51.5,"{note}"\n'))
+    assert (result["Origin Lon"], result["2024"]) == (["-73.8"], [note])
+    assert result["distance"] == pytest.approx([METRES])
+
+
+@pytest.mark.parametrize("header", ["name,n,x1,y1,x2,y2\n", ""])
+def test_a_row_with_more_cells_than_headings_fails(tmp_path, header):
+    good = "JFK,5,-73.8,40.6,-0.5,51.5"
+    text = f"{header}{good}\n\nParis, France,5,2,48,10,50\n{good},,\n"
+    columns = {end: f"field_{n}" for n, end in enumerate(COLUMNS, 3) if not header}
+    result = run("xytoline", saved(tmp_path, text), **columns)
+    assert result["distance"] == [pytest.approx(METRES), None, pytest.approx(METRES)]
+    assert "row 2 has more cells" in result.warnings
