@@ -28,6 +28,11 @@ def coordinate_columns(headings: Sequence[str]) -> list[list[int]]:
     [[2], [1], [4], [3]]
     """
     words = [_words(heading) for heading in headings]
+    coordinates = [each for each in words if each & (_WORDS[0] | _WORDS[1])]
+    marks = [each & {"0", *_WORDS[2], *_WORDS[3]} for each in coordinates]
+    # Readers tell a repeated heading from the first as lat.1 or lat_1.
+    if marks and not marks[0] and set().union(*marks) == {"1"}:
+        words = [each if "1" in each else {*each, "0"} for each in words]
     # Where the count starts at 0, 1 is the end.
     if any("0" in each and each & (_WORDS[0] | _WORDS[1]) for each in words):
         words = [{{"0": "1", "1": "2"}.get(word, word) for word in each} for each in words]

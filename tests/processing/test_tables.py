@@ -187,3 +187,9 @@ def test_a_row_with_more_cells_than_headings_fails(tmp_path, header):
     result = run("xytoline", saved(tmp_path, text), **columns)
     assert result["distance"] == [pytest.approx(METRES), None, pytest.approx(METRES)]
     assert "row 2 has more cells" in result.warnings
+
+
+@pytest.mark.parametrize("header", ["lat,lon,lat,lon", "lat,lon,lat.1,lon.1", "lat1,lon1,lat,lon"])
+def test_of_repeated_headings_the_first_are_the_start(tmp_path, header):
+    result = run("xytoline", saved(tmp_path, f"{header}\n40.6,-73.8,51.5,-0.5\n"))
+    assert result["azimuth1"] == pytest.approx([51.32324571678])
