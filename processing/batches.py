@@ -6,11 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import repeat, starmap, takewhile
 
 import numpy as np
-from qgis.core import (
-    QgsFeature,
-    QgsFeatureRequest,
-    QgsProcessingFeatureSource,
-)
+from qgis.core import QgsFeature, QgsFeatureIterator
 
 from ..bridge import wkb
 from ..core.arrays import Indexes
@@ -19,27 +15,23 @@ from ..core.measure.errors import Caution, Result, retry_without_rejected
 from ..core.text import tr
 from .job import BATCH_VERTICES, Batch, Job, Rows
 from .output import Output
-from .run import ANY_VALIDITY, Run
+from .run import Run
 
 BATCH_FEATURES = 8192
 
 
 def read_batches(
-    source: QgsProcessingFeatureSource,
-    vertices: int = BATCH_VERTICES,
-    *,
-    with_geometry: bool = True,
+    features: QgsFeatureIterator, vertices: int = BATCH_VERTICES, *, with_geometry: bool = True
 ) -> Iterator[Batch]:
     """Stream a layer in batches of about a number of vertices."""
-    features = source.getFeatures(QgsFeatureRequest(), ANY_VALIDITY)
     return starmap(Batch, _lots(features, lambda feature: feature, vertices, with_geometry))
 
 
 def read_lots(
-    source: QgsProcessingFeatureSource, keep: Callable[[QgsFeature], Result]
+    features: QgsFeatureIterator, keep: Callable[[QgsFeature], Result]
 ) -> Iterator[tuple[list[Result], list[bytes]]]:
     """Stream some value of each feature, and its WKB. One Python object serves for all."""
-    features, feature = source.getFeatures(QgsFeatureRequest(), ANY_VALIDITY), QgsFeature()
+    feature = QgsFeature()
     return _lots(takewhile(features.nextFeature, repeat(feature)), keep, BATCH_VERTICES, True)
 
 
@@ -77,7 +69,7 @@ def execute(run: Run, job: Job, output: Output) -> None:
         # Work that is tried again must not send the bar back.
         run.feedback.setProgress(max(min(100 * share, 100), run.feedback.progress()))
 
-    own_order = read_batches(run.input, job.batch_vertices, with_geometry=job.reads_geometry)
+    own_order = read_batches(run.features(), job.batch_vertices, with_geometry=job.reads_geometry)
     with tracking(show):
         for batch in job.batches or own_order:
             with stage(done / total, (done + len(batch.features)) / total):

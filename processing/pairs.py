@@ -107,13 +107,13 @@ class Pairing:
         each = min(self._nearest or count, count)
         if self._groups is None:
             return self._run.feature_count * each
-        inputs = read_batches(self._run.input, with_geometry=False)
+        inputs = read_batches(self._run.features(), with_geometry=False)
         return sum(int(self._candidates(b.features)[1].clip(max=each).sum()) for b in inputs)
 
     def _estimate(self) -> int:
         """Guess low at the number of pairs within reach, from a sample of the inputs."""
         stride, found = max(self._run.feature_count // 64, 1), 0
-        everything = (row for batch in read_batches(self._run.input) for row in zip(*batch))
+        everything = (row for batch in read_batches(self._run.features()) for row in zip(*batch))
         sample = [(f, blob) for f, blob in islice(everything, 0, None, stride) if blob]
         for rows, inputs in retry_without_rejected(
             lambda rows: features_of(self._read([sample[i][1] for i in rows])),

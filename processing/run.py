@@ -11,6 +11,7 @@ import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
+    QgsFeatureIterator,
     QgsFeatureRequest,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -39,7 +40,7 @@ from ..core.text.parsing import ParseError, as_number
 from ..core.text.units import Unit, distance_units
 from .log import Log
 
-ANY_VALIDITY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+_ANY_VALIDITY = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 """Good polar and Pacific rings are invalid in the plane."""
 
 Rule = tuple[Callable[[float], bool], str]
@@ -65,9 +66,10 @@ class Run:
         self.algorithm, self.parameters = algorithm, parameters
         self.context, self.feedback = context, feedback
         self._stand_in: QgsVectorLayer | None = None
+        self._sources: dict[str, QgsProcessingFeatureSource] = {}
         self.log = Log(feedback)
 
-    @cached_property
+    @property
     def input(self) -> QgsProcessingFeatureSource:
         """The source INPUT."""
         return self.source("INPUT")
@@ -77,7 +79,12 @@ class Run:
         self._stand_in = layer
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
-        """Open a layer."""
+        """Return a source, which stays open for the run."""
+        if name not in self._sources:
+            self._sources[name] = self._open(name)
+        return self._sources[name]
+
+    def _open(self, name: str) -> QgsProcessingFeatureSource:
         if name == "INPUT" and self._stand_in is not None:
             return QgsProcessingFeatureSource(self._stand_in, self.context)
         source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
@@ -91,6 +98,15 @@ class Run:
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             value = value.source
         return self.algorithm.parameterAsVectorLayer({name: value}, name, self.context)
+
+    def features(self, name: str = "INPUT") -> QgsFeatureIterator:
+        """Go through a source in the order of its layer."""
+        request, value = QgsFeatureRequest(), self.parameters.get(name)
+        layer = self.layer(name) if getattr(value, "selectedFeaturesOnly", False) else None
+        if layer is not None and layer.providerType() == "memory":
+            # Its selection comes in the order of a hash. Unsaved features count down from -1.
+            request.addOrderBy("$id < 0").addOrderBy("abs($id)")
+        return self.source(name).getFeatures(request, _ANY_VALIDITY)
 
     def source_crs(self, name: str) -> QgsCoordinateReferenceSystem:
         """Return the CRS of a source."""
@@ -106,7 +122,7 @@ class Run:
         request = QgsFeatureRequest().setNoAttributes()
         request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
         count = 0
-        for _ in self.input.getFeatures(request, ANY_VALIDITY):
+        for _ in self.input.getFeatures(request, _ANY_VALIDITY):
             checkpoint()
             count += 1
         return count

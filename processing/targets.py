@@ -60,7 +60,7 @@ class Targets:
         groups, vertices = [outlines_of(self._read([]))], 0
         values: list[Any] = []
         ids: list[int] = []
-        for kept, blobs in read_lots(self.source, lambda feature: (feature.id(), keep(feature))):
+        for kept, blobs in read_lots(run.features("TARGET"), lambda f: (f.id(), keep(f))):
             some_ids, some_values = zip(*kept)
             for rows, outlines in self._usable(some_ids, blobs):
                 groups.append(outlines)

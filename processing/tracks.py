@@ -23,7 +23,7 @@ from ..core.paths import Paths, Role, offsets_of
 from ..core.text.parsing import as_number
 from .batches import BATCH_FEATURES, blob_of, read_batches
 from .job import Batch
-from .run import ANY_VALIDITY, Run
+from .run import Run
 
 
 class Tracks:
@@ -42,7 +42,7 @@ class Tracks:
             (time, as_seconds),
         ]
         lots, ids = [np.empty((8, 0))], [np.empty(0, dtype=np.int64)]
-        for batch in read_batches(run.input):
+        for batch in read_batches(run.features()):
             ids.append(np.array([feature.id() for feature in batch.features], dtype=np.int64))
             values = np.zeros((3, len(batch.features)))
             for row, (column, read) in zip(values, readers):
@@ -79,15 +79,13 @@ class Tracks:
     def batches(self) -> Iterator[Batch]:
         """Read the input again, in order."""
         if (np.diff(self._order) > 0).all():
-            yield from read_batches(self._run.input)
+            yield from read_batches(self._run.features())
             return
         # A text file cannot be read out of order at any speed, so QGIS holds a copy.
         copy = QgsMemoryProviderUtils.createMemoryLayer(
             "", self._run.input.fields(), self._run.input.wkbType()
         )
-        copy.dataProvider().addFeatures(
-            self._run.input.getFeatures(QgsFeatureRequest(), ANY_VALIDITY)
-        )
+        copy.dataProvider().addFeatures(self._run.features())
         for rows in blocks(len(self._order), BATCH_FEATURES):
             positions = self._order[rows]
             request = QgsFeatureRequest().setFilterFids((positions + 1).tolist())
@@ -130,7 +128,7 @@ def _text_ranks(run: Run, column: int) -> Floats:
         text = "\U0010ffff" if is_null(value) else str(value).casefold()
         return re.sub(r"\d+", lambda digits: digits[0].zfill(12), text)
 
-    batches = read_batches(run.input, with_geometry=False)
+    batches = read_batches(run.features(), with_geometry=False)
     keys = [np.array([key(feature.attribute(column)) for feature in b.features]) for b in batches]
     return np.unique(np.concatenate(keys), return_inverse=True)[1].astype(float)
 

@@ -58,3 +58,11 @@ def test_more_targets_than_32_bit_products_can_index():
     want = [distance(lon, lat, *targets).min() for lon, lat in zip(*inputs)]
     result = run("distance", points(*inputs), TARGET=points(*targets), NEAREST=1)
     assert result["distance"] == pytest.approx(want, rel=1e-12)
+
+
+def test_a_selection_of_a_memory_layer_keeps_the_layer_s_order(qgis_new_project):
+    source = QgsProject.instance().addMapLayer(points([1] * 40, [1] * 40, n=[*range(40)]))
+    source.selectAll()
+    selection = QgsProcessingFeatureSourceDefinition(source.id(), True)
+    assert run("legs", selection)["n"] == [*range(39)]
+    assert run("joinbynearest", points([0], [0]), TARGET=selection)["n"] == [0]
