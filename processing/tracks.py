@@ -20,7 +20,9 @@ from ..core.arrays import Floats, Indexes
 from ..core.blocks import blocks
 from ..core.measure.errors import retry_without_rejected
 from ..core.paths import Paths, Role, offsets_of
+from ..core.text import shorten, tr
 from ..core.text.parsing import as_number
+from ..core.text.times import parse_time
 from .batches import BATCH_FEATURES, blob_of, read_batches
 from .job import Batch
 from .run import Run
@@ -39,7 +41,7 @@ class Tracks:
         readers: list[tuple[int | None, Callable[[Any], float]]] = [
             (group, lambda value: codes.setdefault(repr(value), len(codes))),
             (order, _as_order),
-            (time, as_seconds),
+            (time, _as_seconds),
         ]
         lots, ids = [np.empty((8, 0))], [np.empty(0, dtype=np.int64)]
         for batch in read_batches(run.features()):
@@ -52,7 +54,7 @@ class Tracks:
         self._ids, columns = np.concatenate(ids), np.hstack(lots)
         groups, ranks, times = columns[:3]
         if order is not None and np.isinf(ranks).any():
-            ranks = _text_ranks(run, order)
+            ranks = _text_ranks(run, order, ranks)
         self._order = np.lexsort((ranks, groups))
 
         usable = self._order[np.isfinite(columns[3][self._order])]
@@ -96,12 +98,8 @@ class Tracks:
             yield Batch(features, list(map(blob_of, features)))
 
 
-def as_seconds(value: Any) -> float:
+def _as_seconds(value: Any) -> float:
     """Read a time, ISO 8601 text or a number of seconds. A time with no zone is taken as UTC."""
-    if isinstance(value, str) and as_number(value) is None:
-        text = value.strip().replace("/", "-").replace(" ", "T", 1)
-        value = QDateTime.fromString(text, Qt.DateFormat.ISODateWithMs)
-        value = value if value.isValid() else QTime.fromString(text, Qt.DateFormat.ISODateWithMs)
     if isinstance(value, (QDateTime, QDate, QTime)) and not value.isValid():
         return math.nan
     if isinstance(value, QDateTime):
@@ -111,26 +109,36 @@ def as_seconds(value: Any) -> float:
         return 86400.0 * value.toJulianDay()
     if isinstance(value, QTime):
         return value.msecsSinceStartOfDay() / 1000
-    return math.nan if (number := as_number(value)) is None else number
+    if (number := as_number(value)) is None:
+        return parse_time(str(value))
+    # As seconds, 20240101105900 would be 640,000 years.
+    stamp = parse_time(f"{number:.3f}") if 1e13 < number < 3e13 else math.nan
+    return number if math.isnan(stamp) else stamp
 
 
 def _as_order(value: Any) -> float:
     """Return a number to sort by: NaN, which comes last, for NULL, and infinity for other text."""
     if is_null(value) or value == "":
         return math.nan
-    return math.inf if math.isnan(number := as_seconds(value)) else number
+    return math.inf if math.isnan(number := _as_seconds(value)) else number
 
 
-def _text_ranks(run: Run, column: int) -> Floats:
-    """Rank texts as people do, with WP2 before WP10."""
-
-    def key(value: Any) -> str:
-        text = "\U0010ffff" if is_null(value) else str(value).casefold()
-        return re.sub(r"\d+", lambda digits: digits[0].zfill(12), text)
-
-    batches = read_batches(run.features(), with_geometry=False)
-    keys = [np.array([key(feature.attribute(column)) for feature in b.features]) for b in batches]
-    return np.unique(np.concatenate(keys), return_inverse=True)[1].astype(float)
+def _text_ranks(run: Run, column: int, numbers: Floats) -> Floats:
+    """Rank values that are not all numbers as people do, with 2a before 3, and WP2 before WP10."""
+    texts = [str(feature.attribute(column)) for feature in run.features()]
+    numbers, unread = numbers.copy(), np.flatnonzero(np.isinf(numbers)).tolist()
+    for row in unread:
+        if leading := re.match(r"\s*-?\d+(\.\d+)?", texts[row]):
+            numbers[row] = float(leading[0])
+    if np.isfinite(numbers).any() or re.search(r"\d:\d", texts[unread[0]]):
+        remark = tr(
+            "{parameter}: “{value}” is no number or ISO 8601 time, and was sorted as text. Check "
+            "the order of the legs, and write any dates like 2026-01-31 14:30."
+        )
+        value = shorten(texts[unread[0]])
+        run.log.remark(remark.format(parameter=run.label("ORDER_FIELD"), value=value))
+    keys = [re.sub(r"\d+", lambda digits: digits[0].zfill(12), text.casefold()) for text in texts]
+    return np.argsort(np.lexsort((np.array(keys), numbers))).astype(float)
 
 
 def _points(frame: Frame, batch: Batch) -> Floats:

@@ -137,8 +137,9 @@ def _pace(times: Floats, lengths: Floats, edges: Indexes, owners: Indexes) -> tu
     caution(
         owners[unusable],
         tr(
-            "The time here or at the next point is missing, or the next is no later, so seconds "
-            "and speed are NULL. Check the times, and the order of the points (ORDER_FIELD)."
+            "The time here or at the next point is missing or not like 2026-01-31 14:30, or the "
+            "next is no later, so seconds and speed are NULL. Check the times, and the order of "
+            "the points (ORDER_FIELD)."
         ),
     )
     return seconds, 3600 * lengths / seconds

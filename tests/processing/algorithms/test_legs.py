@@ -94,3 +94,40 @@ def test_one_point_or_none_gives_no_leg():
     assert (
         run("legs", layer(point(0, 0))).features == run("legs", layer(kind="Point")).features == []
     )
+
+
+@pytest.mark.parametrize(
+    "first, second, seconds",
+    [
+        ("2024-01-01 09:00:00 AM", "2024-01-01 10:00:00 PM", 46800),
+        ("2024/1/1 12:30 a.m.", "2024.1.1 12:30 p.m.", 43200),
+        ("20240101T100000Z", "20240101T1100-0130", 9000),
+        ("20240101105900", "20240101110000", 60),
+        ("2024-02-28", "2024-03-01 00:00:00,25 UTC", 172800.25),
+        ("9:59", "24:00:00", 50460),
+        ("5", "1e3", 995),
+        ("2024-01-01 09:00 EST", "2024-01-01 10:00 PST", None),
+        ("2023-02-28", "2023-02-29", None),
+        ("01/02/2024 10:00", "01/03/2024 10:00", None),
+    ],
+)
+def test_times_as_text(first, second, seconds):
+    result = run("legs", points([0, 1], [0, 0], at=[first, second]), TIME_FIELD="at")
+    assert (result["seconds"], bool(result.warnings)) == ([seconds], seconds is None)
+
+
+@pytest.mark.parametrize(
+    "order, is_doubtful",
+    [
+        (["2024-01-01 11:00 AM", "2024-01-01 12:00 PM", "2024-01-01 01:00 PM"], False),
+        (["-2", "-1", "1.25", "1.5", "2", "2a", "3", "NA", None], True),
+        (["01/02/2024 10:00", "02/02/2024 10:00"], True),
+        (["Feb 1 2024 10:00", "Feb 2 2024 10:00"], True),
+        (["wp2", "WP10", "x"], False),
+    ],
+)
+def test_one_odd_value_spoils_no_order_and_doubt_is_voiced(order, is_doubtful):
+    source = layer(*[point(0, 0)] * (len(order) + 1), key=[order[0], *order[::-1]])
+    result = run("legs", source, ORDER_FIELD="key")
+    assert result["key"] == [order[0], *order[:-1]]
+    assert ("sorted as text" in result.warnings) == is_doubtful
