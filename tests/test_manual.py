@@ -31,6 +31,7 @@ def test_the_python_page_runs_and_names_all_that_is_public():
         "text.parsing",
         "text.survey",
         "text.headings",
+        "text.times",
         "rhumb",
         "rings",
         "proximity.closest",

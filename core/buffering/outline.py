@@ -21,7 +21,9 @@ def outline(paths: Paths, meridians: Iterable[float]) -> Paths:
     """
     in_ring = paths.spread(paths.is_ring) & paths.is_edge
     dropped = in_ring & along_pole(paths)
-    edges = np.flatnonzero(in_ring & ~dropped)
+    # A ring that has collapsed onto a meridian has no sides, and is all boundary.
+    has_width = paths.any(paths.lons != paths.spread(paths.lons[paths.firsts]))
+    edges = np.flatnonzero(in_ring & ~dropped & paths.spread(has_width))
     lon1, lat1, lon2, lat2 = edge_ends(paths, edges)
     groups = []
     for meridian in meridians:

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..arrays import Column, Floats, Indexes
 from ..blocks import blockwise
-from ..elementary import TINY, longitude_difference
-from ..paths import LAT, LON
+from ..elementary import RADIANS, TINY, longitude_difference
+from ..paths import LAT, LON, Paths
 from .features import ALONG, Features
 from .intersection import meet
 from .segments import TOUCHING, least_of_each
@@ -33,46 +33,49 @@ class Crossings(NamedTuple):
     """From 0 to 90°."""
 
 
-def crossings(inputs: Features, targets: Features, selves: Indexes) -> Iterator[Crossings]:
+def crossings(
+    inputs: Features, targets: Features, selves: Indexes, doubt: float
+) -> Iterator[Crossings]:
     """Yield a point for each crossing, each touch, and the middle of each shared stretch.
 
-    No input is paired with the target that ``selves`` gives for it.
+    No input is paired with the target that ``selves`` gives for it. Lines that only stand in
+    for others meet wherever they come within the metres of ``doubt``.
     """
     owners = np.flatnonzero(inputs.tops != NONE)
     if not (len(owners) and len(targets.starts)):
         return
-    held = np.empty((6, 0))
-    for pairs, unfinished in touching(inputs.tree, inputs.tops[owners], targets.tree, 4 * TOUCHING):
+    held, margin = np.empty((6, 0)), 4 * TOUCHING + 2 * doubt / inputs.ellipsoid.a
+    for pairs, unfinished in touching(inputs.tree, inputs.tops[owners], targets.tree, margin):
         ones, others = pairs.ones, pairs.others
         wanted = (inputs.starts[ones] != inputs.ends[ones]) & (
             targets.starts[others] != targets.ends[others]
         )
         wanted &= targets.owners[others] != selves[inputs.owners[ones]]
         found = np.array(
-            blockwise(partial(_meet_items, inputs, targets), ones[wanted], others[wanted])
+            blockwise(partial(_meet_items, inputs, targets, doubt), ones[wanted], others[wanted])
         )
         held = np.hstack((held, found[:, np.isfinite(found[-1])]))
         is_done = np.searchsorted(owners, inputs.owners[held[0].astype(np.intp)]) < unfinished
         if is_done.any():
-            yield _merged(inputs, targets, held[:, is_done])
+            yield _merged(inputs, targets, held[:, is_done], doubt)
             held = held[:, ~is_done]
 
 
 def _meet_items(
-    inputs: Features, targets: Features, ones: Indexes, others: Indexes
+    inputs: Features, targets: Features, doubt: float, ones: Indexes, others: Indexes
 ) -> list[Column]:
     """Return both items, and the fractions of each at which what they share starts and ends."""
     first, second = inputs.segments(ones), targets.segments(others)
-    meeting = meet(inputs.ellipsoid, first, second)
+    meeting = meet(inputs.ellipsoid, first, second, doubt)
     lengths = np.array((first.distance, second.distance))
     # An edge of no length has no direction, and its neighbours meet whatever it does.
     lengths[:, (lengths == 0).any(axis=0)] = np.nan
     return [ones, others, *meeting.starts / lengths, *meeting.ends / lengths]
 
 
-def _merged(inputs: Features, targets: Features, found: Floats) -> Crossings:
+def _merged(inputs: Features, targets: Features, found: Floats, doubt: float) -> Crossings:
     """Make one crossing of all that neighbouring edges found at one place or along one stretch."""
-    slack = _SAME_PLACE * inputs.ellipsoid.a
+    slack = _SAME_PLACE * inputs.ellipsoid.a + 2 * doubt
     ones, others = found[:2].astype(np.intp)
     paths, features = inputs.lines.path_of(inputs.starts[ones]), targets.owners[others]
     order = np.lexsort((found[2], ones, features, paths))
@@ -80,15 +83,12 @@ def _merged(inputs: Features, targets: Features, found: Floats) -> Crossings:
     starts, ends = found[2:4, order], found[4:, order]
     first, last = (inputs.locate(ones, fractions[0]) for fractions in (starts, ends))
 
-    # A path is walked the way that its vertices go, and a gap starts a new crossing.
     origins = inputs.lines.table[ALONG][inputs.lines.firsts[paths]]
-    begin, end = (abs(table[ALONG] - origins) for table in (first, last))
-    is_new = (np.diff(paths, prepend=-1) != 0) | (np.diff(features, prepend=-1) != 0)
-    reached = np.maximum.accumulate(np.cumsum(is_new) + 1j * end).imag
-    is_new |= begin > np.roll(reached, 1) + slack
-    group, heads = np.cumsum(is_new) - 1, np.flatnonzero(is_new)
-    middles = (begin[heads] + np.maximum.reduceat(end, heads)) / 2
-    is_stretch = middles - begin[heads] > slack
+    spans = abs(np.array((first[ALONG], last[ALONG])) - origins)
+    group, (begin, end) = _join_spans(inputs.lines, paths, features, spans, slack)
+    starts_at = begin[least_of_each(group, begin)]
+    middles = (starts_at + end[least_of_each(group, -end)]) / 2
+    is_stretch = middles - starts_at > slack
     hit = least_of_each(group, np.maximum(begin - middles[group], middles[group] - end))
     shares = np.where(is_stretch, (middles - begin[hit]) / (end[hit] - begin[hit] + TINY), 0)
     fractions = starts[:, hit] + shares.clip(0, 1) * (ends - starts)[:, hit]
@@ -103,17 +103,42 @@ def _merged(inputs: Features, targets: Features, found: Floats) -> Crossings:
     hit, fractions, is_stretch = hit[kept], fractions[:, kept], is_stretch[kept]
 
     places = inputs.locate(ones[hit], fractions[0])
-    headings = (
-        segments.at(inputs.ellipsoid, share * segments.distance).azimuths
+    one, other = (
+        segments.at(inputs.ellipsoid, share * segments.distance)
         for segments, share in zip(
             (inputs.segments(ones[hit]), targets.segments(others[hit])), fractions
         )
     )
-    turns = np.where(is_stretch, 0, abs(longitude_difference(*headings)))
+    # At a pole, each line counts its heading from a meridian of its own.
+    convergence = longitude_difference(one.lons, other.lons) * np.sin(one.lats * RADIANS)
+    turns = abs(longitude_difference(one.azimuths + convergence, other.azimuths))
+    turns[is_stretch] = 0
     along = targets.locate(others[hit], fractions[1])[ALONG]
     result = owners[hit], features[hit], places, along, np.minimum(turns, 180 - turns)
     order = np.lexsort((places[ALONG], features[hit], owners[hit]))
     return Crossings._make(column[..., order] for column in result)
+
+
+def _join_spans(
+    lines: Paths, paths: Indexes, features: Indexes, spans: Floats, slack: float
+) -> tuple[Indexes, Floats]:
+    """Return the unbroken stretch that each span, of a path with a feature, is part of.
+
+    One that runs through the start of a closed path is returned with its distances counted on.
+    """
+    is_pair = (np.diff(paths, prepend=-1) != 0) | (np.diff(features, prepend=-1) != 0)
+    pair, heads = np.cumsum(is_pair) - 1, np.flatnonzero(is_pair)
+    reached = np.maximum.accumulate(pair + 1j * spans[1]).imag
+    group = np.cumsum(is_pair | (spans[0] > np.roll(reached, 1) + slack)) - 1
+
+    tails = np.append(heads[1:], len(pair)) - 1
+    start, finish = (lines.table[:, i[paths[heads]]] for i in (lines.firsts, lines.lasts))
+    lengths = abs(finish[ALONG] - start[ALONG])
+    wraps = np.equal(_spelled(start), _spelled(finish)).all(axis=0) & (group[heads] != group[tails])
+    wraps &= (spans[0, heads] <= slack) & (reached[tails] >= lengths - slack)
+    moved = wraps[pair] & (group == group[heads][pair])
+    group = np.unique(np.where(moved, group[tails][pair], group), return_inverse=True)[1]
+    return group, spans + moved * lengths[pair]
 
 
 def _spelled(table: Floats) -> tuple[Floats, Floats]:

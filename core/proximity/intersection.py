@@ -79,9 +79,9 @@ class Meeting(NamedTuple):
     overlaps: Mask
 
 
-def meet(ellipsoid: Ellipsoid, first: Segments, second: Segments) -> Meeting:
-    """Find what each pair of segments shares. All numbers must be finite."""
-    touching = TOUCHING * ellipsoid.a
+def meet(ellipsoid: Ellipsoid, first: Segments, second: Segments, doubt: float = 0) -> Meeting:
+    """Find what each pair of segments shares, to within some metres. All numbers must be finite."""
+    touching = TOUCHING * ellipsoid.a + doubt
     along, gaps = ends_to_others(ellipsoid, first, second)
     touches = gaps <= touching
     rows = np.arange(len(first.distance))

@@ -54,8 +54,11 @@ def track_distances(targets: Features, found: Connections) -> tuple[Floats, Floa
     links, _, ends, line = found
     along, offsets = np.full((2, len(links.owners)), np.nan)
     rows = np.flatnonzero(targets.is_line[links.targets] & (links.items[1] != NONE))
-    along[rows] = ends[ALONG, rows]
     edges, fractions = targets.starts[links.items[1, rows]], links.fractions[1, rows]
+    # The end of a closed line is its start.
+    firsts = targets.lines.table[:, targets.lines.firsts[targets.lines.path_of(edges)]]
+    is_first = (firsts[:SOURCE] == ends[:SOURCE, rows]).all(axis=0)
+    along[rows] = np.where(is_first, firsts[ALONG], ends[ALONG, rows])
     course, is_edge = Geodesics(targets.ellipsoid, targets.lines), targets.lines.is_edge
 
     def rightness(edges: Indexes, fractions: Floats) -> Floats:

@@ -6,8 +6,9 @@ from qgis.core import QgsProcessing
 
 from ...bridge import wkb
 from ...bridge.compat import make_field
-from ...bridge.proximity import features_of
+from ...bridge.proximity import STAND_IN_TOLERANCE, features_of
 from ...bridge.shapes import Shapes
+from ...core.measure.course import Edges
 from ...core.paths import Role
 from ...core.proximity.crossings import Crossings, crossings
 from ...core.proximity.features import ALONG
@@ -65,6 +66,7 @@ class Intersections(GeodesicAlgorithm):
         frame, unit = run.frame(), run.distance_unit()
         read, ids, target_ids = run.reader(frame), Ids(run, "INPUT"), Ids(run, "TARGET")
         targets = Targets(run, frame, target_ids.of)
+        doubt = 0 if run.edges() == Edges.GEODESIC else 2 * STAND_IN_TOLERANCE
 
         def rows(shapes: Shapes, found: Crossings) -> Rows:
             along = found.places[ALONG] / unit, found.along / unit
@@ -74,7 +76,8 @@ class Intersections(GeodesicAlgorithm):
         def process(batch: Batch) -> list[Rows]:
             shapes = read(batch.blobs)
             shapes = shapes.only(shapes.paths.roles != Role.POINT, tr("it has no line to cross."))
-            lots = crossings(features_of(shapes), targets.features, targets.selves(batch.features))
+            selves = targets.selves(batch.features)
+            lots = crossings(features_of(shapes), targets.features, selves, doubt)
             return [rows(shapes, found) for found in lots]
 
         numbers = map(make_field, ("along1", "along2", "angle"))

@@ -283,6 +283,45 @@ def test_a_parallel_as_drawn_crosses_a_meridian_on_itself():
     assert (lon, lat) == pytest.approx((7, 50), abs=1e-7)
 
 
+@pytest.mark.parametrize("edges", [1, 2])
+def test_other_edges_share_a_stretch_once_and_miss_no_junction(edges):
+    border = line("0 49, 30 49")
+    result, places = crossings(border, line("10 49, 23 49"), EDGES=edges)
+    assert (result["angle"], np.ravel(places)) == ([0], pytest.approx([16.5, 49], abs=1e-6))
+    cells = polygon("0 40, 1 40, 1 41, 0 41"), polygon("0.3 41, 1.3 41, 1.3 42, 0.3 42")
+    assert np.ravel(crossings(*cells, EDGES=edges)[1]) == pytest.approx([0.65, 41], abs=1e-6)
+    spurs = layer(*(line([(lon, 49), (lon, 45 + lon % 2 * 8)]) for lon in range(1, 30)))
+    result = run("intersections", spurs, TARGET=layer(border), EDGES=edges)
+    assert result["angle"] == pytest.approx([90] * 29, abs=0.01)
+
+
+@pytest.mark.parametrize("turn", range(5))
+def test_a_shared_stretch_is_one_wherever_the_ring_starts(turn):
+    ring = np.roll([(0, 0), (1, 0), (1, 1), (-1, 1), (-1, 0)], turn, axis=0)
+    places = crossings(polygon(ring), line("-0.5 0, 0.3 0"))[1]
+    assert np.ravel(places) == pytest.approx([-0.1, 0], abs=1e-9)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_angle_of_a_crossing_at_a_pole(sign):
+    lines = (
+        line(np.array(ends) * (1, sign)) for ends in ([(0, 80), (180, 80)], [(30, 70), (-150, 85)])
+    )
+    assert crossings(*lines)[0]["angle"] == pytest.approx([30], abs=1e-6)
+
+
+def test_a_polygon_collapsed_on_a_meridian_is_still_a_target():
+    targets = layer(polygon("0 0, 0 0, 0 0"), polygon("20 20, 21 20, 21 21"))
+    result = run("joinbynearest", layer(point(0, 0.001)), TARGET=targets)
+    assert result["distance"] == pytest.approx([GEOD.inv(0, 0, 0, 0.001)[2]])
+
+
+def test_a_closed_line_is_located_at_its_start_and_not_its_end():
+    loop = layer(line("0 0, 10 0, 10 1, 0 0"))
+    spots = points([-1, -2, -0.3, -5], [-0.5, 0.1, -0.7, 1])
+    assert run("distance", spots, TARGET=loop, LOCATE=True)["along"] == [0] * 4
+
+
 def test_a_grid_of_lines_in_one_layer():
     meridians = [line([(lon, -1), (lon, 80)]) for lon in range(175, 186)]
     grid = layer(*meridians, line("170 0, -170 0"), "LINESTRING(170 50, 190 60, 170 70)")
