@@ -10,14 +10,14 @@ from bisect import bisect_right
 
 import numpy as np
 
-from ..arrays import Floats, Indexes, Mask
+from ..arrays import Column, Floats, Indexes, Mask
 from ..ellipsoid import Ellipsoid
 from ..geodesic import between
 from ..measure.course import Geodesics, Stops
 from ..paths import ADDED, LAT, LON, SOURCE, VALUES, Paths, Role, offsets_of
 from .crossing import cross_meridian
 
-_FRAME_LENGTH = 1080
+_SIDES = 4
 
 
 def on_frame(table: Floats) -> Mask:
@@ -69,11 +69,14 @@ def stitch(
     return result.take(np.argsort(_shell_of_each(ellipsoid, result), kind="stable"))
 
 
-def _position(table: Floats) -> Floats:
-    """Measure counter-clockwise round the frame, in degrees from its south-east corner."""
+def _position(table: Floats) -> Column:
+    """Return keys that sort counter-clockwise round the frame, from its south-east corner.
+
+    The side and the degrees along it are kept apart, since a sum would round near a corner.
+    """
     lons, lats = table[LON], table[LAT]
     sides = [lons == 180, lats == 90, lons == -180]
-    return np.select(sides, [90 + lats, 360 - lons, 630 - lats], 900 + lons)
+    return np.select(sides, [1j * lats, 1 - 1j * lons, 2 - 1j * lats], 3 + 1j * lons)
 
 
 def _waypoints(pieces: Paths) -> Floats:
@@ -95,25 +98,26 @@ def _waypoints(pieces: Paths) -> Floats:
 def _join(ellipsoid: Ellipsoid, chains: list[Floats], waypoints: Floats) -> list[Floats]:
     """Link chains that start and end on the frame into rings."""
 
-    def places(tip: int, neighbour: int) -> list[tuple[float, float]]:
+    def places(tip: int, neighbour: int) -> list[tuple[float, float, float]]:
         # Where chains meet the frame at one point, their directions give the order.
         tips, inner = (np.transpose([c[:SOURCE, i] for c in chains]) for i in (tip, neighbour))
         azimuths = between(ellipsoid, tips, inner).azimuth1 % 360
-        return list(zip(_position(tips).tolist(), azimuths.tolist()))
+        keys = _position(tips)
+        return list(zip(keys.real.tolist(), keys.imag.tolist(), azimuths.tolist()))
 
     starts, ends = places(0, 1), places(-1, -2)
     unclaimed = sorted(range(len(chains)), key=starts.__getitem__)
     unclaimed_starts = sorted(starts)
     positions = _position(waypoints)
-    positions = np.append(positions, positions + _FRAME_LENGTH)
+    positions = np.append(positions, positions + _SIDES)
     links = {}
     for chain, end in enumerate(ends):
         nearest = bisect_right(unclaimed_starts, end)
-        lap = _FRAME_LENGTH if nearest == len(unclaimed) else 0
+        lap = _SIDES if nearest == len(unclaimed) else 0
         nearest %= len(unclaimed)
         passed = np.arange(
-            np.searchsorted(positions, end[0], side="right"),
-            np.searchsorted(positions, unclaimed_starts.pop(nearest)[0] + lap),
+            np.searchsorted(positions, complex(*end[:2]), side="right"),
+            np.searchsorted(positions, complex(*unclaimed_starts.pop(nearest)[:2]) + lap),
         )
         links[chain] = unclaimed.pop(nearest), waypoints.take(passed, axis=1, mode="wrap")
 

@@ -232,3 +232,12 @@ def test_a_buffer_that_the_crs_cannot_show_fails_with_the_remedy(name, metres):
 def test_no_distance_is_refused(metres):
     with pytest.raises(QgsProcessingException, match="DISTANCE"):
         run("buffer", layer(point(0, 0)), DISTANCE=metres)
+
+
+@pytest.mark.parametrize("pole", [90, -90])
+def test_a_circle_that_just_reaches_the_far_pole_holds_its_centre(pole):
+    lats = -np.sign(pole) * np.arange(1.0, 90)
+    radii = GEOD.inv(0 * lats, lats, 0 * lats, 0 * lats + pole)[2]
+    source = points(0 * lats, lats, radius=radii.tolist())
+    result = run("buffer", source, DISTANCE=QgsProperty.fromField("radius"))
+    assert all(covers(disc, 0, lat) for disc, lat in zip(result.geometries, lats))
