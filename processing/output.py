@@ -43,9 +43,10 @@ class Output:
         for field in job.fields:
             fields.append(with_free_name(field, fields))
         self._width = len(fields)
+        self._target = Destination(run)
+        self._free_the_key(fields)
         self._wkb_type = run.input.wkbType() if job.wkb_type is None else job.wkb_type
         crs = run.source_crs("INPUT") if job.crs is None else job.crs
-        self._target = Destination(run)
         self._target.refuse_to_change_inputs()
         self._rows_before = self._target.rows_kept()
         stored_type = self._wkb_type
@@ -116,6 +117,14 @@ class Output:
         """Let go of the sink, which closes its file."""
         self._sink = None
 
+    def _free_the_key(self, fields: QgsFields) -> None:
+        """Rename a field that has the name of the format's primary key, and cannot serve as that."""
+        names = [name.lower() for name in fields.names()]
+        if self._target.key_name and self._target.key_name in names:
+            field = fields[index := names.index(self._target.key_name)]
+            if index >= self._kept or not field.isNumeric() or field.precision() > 0:
+                fields.rename(index, with_free_name(field, fields).name())
+
     def _features(self, inputs: list[QgsFeature], rows: Rows, block: slice) -> list[QgsFeature]:
         owners = rows.owners[block].tolist()
         columns = [_values(column[block]) for column in rows.columns]
@@ -135,11 +144,14 @@ class Output:
         return features
 
     def _raise_write_error(self, cause: str) -> None:
+        message = tr("Could not write {destination}, which is incomplete: {cause}. {remedy}")
+        remedy = (
+            tr("Rename the field whose values repeat, or choose another format.")
+            if "UNIQUE constraint" in cause
+            else tr("Check the free disk space, or choose another file or format.")
+        )
         raise QgsProcessingException(
-            tr(
-                "Could not write {destination}, which is incomplete: {cause}. "
-                "Check the free disk space, or choose another file or format."
-            ).format(destination=self._target, cause=cause.rstrip("."))
+            message.format(destination=self._target, cause=cause.rstrip("."), remedy=remedy)
         )
 
 

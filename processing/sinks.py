@@ -37,6 +37,7 @@ _COUNTABLE = {
     *(_SHAPEFILE, "MapInfo File", "FlatGeobuf", "GeoJSON", "GeoJSONSeq", "GML", "CSV"),
     *("KML", "LIBKML", "XLSX", "ODS"),
 }
+_KEYS = {"GPKG": "fid", "SQLite": "ogc_fid"}
 _SIDECARS = {_SHAPEFILE: ("shp", "shx", "dbf"), "MapInfo File": ("tab", "dat", "map", "id")}
 
 
@@ -73,6 +74,11 @@ class Destination:
     def needs_geometry(self) -> bool:
         """Whether a table would not give the file asked for: of a Shapefile, only the .dbf."""
         return self._driver == _SHAPEFILE and not self._appends
+
+    @property
+    def key_name(self) -> str:
+        """The field that the format would take for its primary key, if any."""
+        return "" if self._appends else _KEYS.get(self._driver, "")
 
     def refuse_to_change_inputs(self) -> None:
         """Stop before the output replaces, or grows, anything that the run reads."""

@@ -340,3 +340,17 @@ def test_a_full_disk_is_an_error(here, name, spelled):
     source = layer(*[point(1, 1)] * 9000, n=[10**9] * 9000, text=["a" * 30] * 9000)
     with disk_that_holds(200_000), pytest.raises(QgsProcessingException, match="Could not write"):
         run("destination", source, OUTPUT=spelled(str(here / name)))
+
+
+@pytest.mark.parametrize("name, key", [("new.gpkg", "fid"), ("new.sqlite", "ogc_fid")])
+def test_a_field_that_cannot_be_the_primary_key_is_kept_beside_it(here, name, key):
+    target = points([5], [5], **{key: [7]})
+    result = run("joinbynearest", three_points(), TARGET=target, OUTPUT=str(here / name))
+    assert (result["n"], result[f"{key}_2"]) == ([1, 2, 3], [7] * 3)
+    source = points([0, 1], [0, 0], **{key: ["a", "a"]})
+    assert run("destination", source, OUTPUT=str(here / f"2{name}"))[f"{key}_2"] == ["a", "a"]
+
+
+def test_a_key_that_repeats_is_not_blamed_on_the_disk():
+    with pytest.raises(QgsProcessingException, match=r"fid.*Rename the field"):
+        run("destination", points([0, 1], [0, 0], fid=[1, 1]), OUTPUT="new.gpkg")
