@@ -118,7 +118,7 @@ class Output:
         self._sink = None
 
     def _free_the_key(self, fields: QgsFields) -> None:
-        """Rename a field that has the name of the format's primary key, and cannot serve as that."""
+        """Rename a field that has the name of the format's primary key, and cannot be that."""
         names = [name.lower() for name in fields.names()]
         if self._target.key_name and self._target.key_name in names:
             field = fields[index := names.index(self._target.key_name)]

@@ -137,11 +137,33 @@ def stores_of(layer: QgsVectorLayer, project: QgsProject | None) -> Iterator[Sto
         sources += [pair for pair in inner if pair not in sources]
 
 
+def is_one_layer(first: QgsVectorLayer, second: QgsVectorLayer) -> bool:
+    """Tell whether two layers have the same features under the same ids."""
+    providers = {first.providerType(), second.providerType()}
+    if first.id() == second.id() or "memory" in providers:
+        return first.id() == second.id()
+    if providers != {"ogr"}:
+        return first.source() == second.source()
+    (path, rest), (other_path, other_rest) = (
+        _spelled_out(each.source()) for each in (first, second)
+    )
+    return _same_file(path, other_path) and rest == other_rest
+
+
 def open_quietly(source: str) -> QgsVectorLayer:
     """Open an OGR source without its style, and without asking the user for a CRS."""
     options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
     options.skipCrsValidation = True
     return QgsVectorLayer(source, "", "ogr", options)
+
+
+def _spelled_out(source: str) -> tuple[Path, dict[str, object]]:
+    """Return an OGR source's file, and all else that it says, with its table by name."""
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", source)
+    path, index = parts.pop("path", None) or source, parts.pop("layerId", None) or 0
+    table = parts.get("layerName") or _table_at(source.split("|")[0], index) or str(index)
+    parts["layerName"] = table.lower()
+    return Path(path), {key: value for key, value in parts.items() if value}
 
 
 def _with_linked(layer: QgsVectorLayer, project: QgsProject | None) -> list[QgsVectorLayer]:

@@ -20,6 +20,7 @@ from ..core.proximity.tree import NONE
 from ..core.text import tr
 from .batches import read_lots
 from .run import Run
+from .storage import is_one_layer
 
 MAX_TARGET_VERTICES = 20_000_000
 
@@ -50,6 +51,7 @@ class Targets:
         self._run, self.source = run, run.source("TARGET")
         self._refuse_too_many(self.source.featureCount())
         own_frame = run.source_frame("TARGET").on(frame.ellipsoid)
+        self._is_input = _is_same_layer(run)
         self._read = run.reader(own_frame)
         self._transfer = Transfer(own_frame, frame, run.context.transformContext())
         if self._transfer.shifts_datum:
@@ -69,7 +71,7 @@ class Targets:
                 self._refuse_too_many(vertices := vertices + len(outlines.lines.lons))
         self.features = Features(frame.ellipsoid, Outlines.join(groups))
         self._values = values
-        self._index_of = {key: i for i, key in enumerate(ids)} if _is_same_layer(run) else None
+        self._index_of = {key: i for i, key in enumerate(ids)} if self._is_input else None
 
     def values(self, indexes: Indexes) -> list[Any]:
         """Return what was kept of some targets."""
@@ -101,7 +103,7 @@ class Targets:
             self._run.log.fail(tr("Target feature {id}").format(id=ids[row]), cause)
 
         def warn(caution: Caution) -> None:
-            layer = "" if _is_same_layer(self._run) else tr("Targets")
+            layer = "" if self._is_input else tr("Targets")
             self._run.log.caution(ids[caution.owner], caution, layer)
 
         return retry_without_rejected(work, np.flatnonzero(list(map(len, blobs))), report, warn)
@@ -118,6 +120,4 @@ class Targets:
 
 def _is_same_layer(run: Run) -> bool:
     first, second = run.layer("INPUT"), run.layer("TARGET")
-    if first is None or second is None or first.id() == second.id():
-        return first is not None and second is not None
-    return first.providerType() != "memory" and first.source() == second.source()
+    return first is not None and second is not None and is_one_layer(first, second)

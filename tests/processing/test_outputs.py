@@ -354,3 +354,18 @@ def test_a_field_that_cannot_be_the_primary_key_is_kept_beside_it(here, name, ke
 def test_a_key_that_repeats_is_not_blamed_on_the_disk():
     with pytest.raises(QgsProcessingException, match=r"fid.*Rename the field"):
         run("destination", points([0, 1], [0, 0], fid=[1, 1]), OUTPUT="new.gpkg")
+
+
+@pytest.mark.parametrize(
+    "first, second, is_same",
+    [
+        ("@/a.gpkg", "link.gpkg|layername=A", True),
+        ("a.gpkg|layerid=1", "@/a.gpkg|layername=b", True),
+        ("@/x.shp", "sub/../x.shp|layername=x", True),
+        ("@/a.gpkg", "@/a.gpkg|layername=b", False),
+        ("@/a.gpkg", "@/a.gpkg|subset=n > 0", False),
+    ],
+)
+def test_a_layer_is_not_joined_to_itself_however_it_is_spelled(first, second, is_same):
+    result = run("joinbynearest", opened(f"ogr {first}"), TARGET=opened(f"ogr {second}"))
+    assert result["distance"] == pytest.approx([111319.4908 * is_same] * 3)
