@@ -319,6 +319,18 @@ def test_pick_stays_on_and_tells_of_edges_that_are_meant_as_drawn(desk):
     assert desk.total() == first
 
 
+@pytest.mark.parametrize("turn", [1, -1])
+def test_pick_takes_the_smallest_polygon_under_the_click_and_no_neighbour(desk, turn):
+    west, east = polygon("-40 0, 0 0, 0 30, -40 30"), polygon("0 0, 9 0, 9 30, 0 30")
+    shapes = [west, east, polygon("-20 9, -9 9, -9 20")]
+    show(desk, layer(*(reprojected(s, "EPSG:3857") for s in shapes[::turn]), in_crs="EPSG:3857"))
+    desk.press("Pick")
+    for shape, place in zip(shapes, [(-1, 15), (1, 15), (-12, 12)]):
+        desk.click(*place)
+        want = reference_area(reprojected(shape, "EPSG:4326"))
+        assert desk.metres() == pytest.approx(want, abs=501, rel=0)
+
+
 def test_a_dense_feature_has_no_smear_of_handles(desk):
     lons = np.linspace(-60, 60, 600)
     show(desk, layer(line(np.column_stack((lons, 0 * lons)))))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from qgis.core import QgsApplication, QgsPointLocator, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsApplication, QgsGeometry, QgsPointLocator, QgsVectorLayer, QgsWkbTypes
 from qgis.gui import (
     QgsMapCanvas,
     QgsMapMouseEvent,
@@ -268,7 +268,13 @@ class MeasureTool(QgsMapToolIdentify):
         if not found:
             self.remarked.emit(tr("There is no line or polygon there."))
             return
-        layer, feature = found[0].mLayer, found[0].mFeature
+        # All that comes within a few pixels is found, in no useful order.
+        layer = found[0].mLayer
+        click = QgsGeometry.fromPointXY(self.toLayerCoordinates(layer, event.originalMapPoint()))
+        feature = min(
+            (result.mFeature for result in found),
+            key=lambda each: (each.geometry().distance(click), each.geometry().area()),
+        )
         subject = f"{layer.name()}, {tr('Feature {id}').format(id=feature.id())}"
         try:
             blobs = [wkb.encode(feature.geometry())]
