@@ -38,6 +38,8 @@ def parse_azimuth(text: str, *, gons: bool = False) -> float:
     quadrant = _QUADRANT.fullmatch(tidy(text))
     if not quadrant:
         return _angle(text, gons=gons)
+    if re.fullmatch(r"\d{4,}", quadrant[2]):
+        raise ParseError(tr("its degrees, minutes and seconds must stand apart, like N45-30-15E"))
     angle = _angle(quadrant[2], gons=gons)
     if angle > 90:
         raise ParseError(tr("the angle of a bearing is at most 90°"))
@@ -88,12 +90,15 @@ def parse_grid_point(text: str, *, decimal_comma: bool = False) -> tuple[float, 
         readings = set()
         for cut in re.finditer(separator, pair):
             with suppress(ParseError):
-                halves = pair[: cut.start()], pair[cut.end() :]
-                readings.add(_in_order(*(_ordinate(half, decimal_comma) for half in halves)))
+                sides = pair[: cut.start()], pair[cut.end() :]
+                readings.add(_in_order(*(_ordinate(side, decimal_comma) for side in sides)))
         if len(readings) == 1:
             return readings.pop()
         if readings:
             raise ParseError(tr("it is unclear where Y starts; put a semicolon before it"))
+    if len(halves := re.split(r"; ?|, | ", pair)) == 2 and all(map(_ORDINATE.fullmatch, halves)):
+        for half in halves:
+            parse_number(half.strip("enxy:="), decimal_comma=decimal_comma)  # It gives the cause.
     raise ParseError(tr("it is not X then Y, like 1000200.5, 200150 or 1000200E 200150N"))
 
 

@@ -26,7 +26,7 @@ def enter_xy(desk, *lines):
     desk.enter(*lines, field="X, Y")
 
 
-@pytest.mark.parametrize("text", ["1000200E 200150N", "1000000, 200000"])
+@pytest.mark.parametrize("text", ["1000200E 200150N", "1000000, 200000", "0990200E 200150N"])
 def test_what_could_be_x_and_y_is_not_taken_for_degrees(site, text):
     site.enter(text)
     assert (site.rows(), "could be X and Y" in site.text()) == ([], True)
@@ -34,10 +34,14 @@ def test_what_could_be_x_and_y_is_not_taken_for_degrees(site, text):
     assert len(site.rows()) == 1
 
 
-@pytest.mark.parametrize("text", ["40°42'N 74°W", "40.7N 73.9E"])
+@pytest.mark.parametrize(
+    "text", ["40°42'N 74°W", "40.7N 73.9E", "JFK: 40.64, -73.78", "402646N 0795856E"]
+)
 def test_what_could_be_degrees_is_not_taken_for_x_and_y(site, text):
     enter_xy(site, text)
     assert (site.rows(), "choose those in the list" in site.text()) == ([], True)
+    enter_xy(site, "0, 0", "X40.64 Y-73.78", "X: 5.5 Y: 6.5")
+    assert [row[0] for row in site.rows()] == ["0.000", "40.640", "5.500"]
 
 
 def test_x_and_y_are_typed_shown_edited_and_pasted_back(site):

@@ -113,7 +113,10 @@ class Formatter:
     def coordinate(self, degrees: float, axis: Axis) -> str:
         """Format a longitude or latitude so that it can be read back."""
         if self.angles == _DMS:
-            return self._sexagesimal(degrees, 3) + axis.value[bool(degrees < 0)].upper()
+            return (
+                self._sexagesimal(degrees, 6 if self.for_export else 3)
+                + axis.value[bool(degrees < 0)].upper()
+            )
         return self.number(degrees, 6)
 
     def parse_azimuth(self, text: str) -> float:

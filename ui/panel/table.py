@@ -17,6 +17,7 @@ from ...core.elementary import wrap
 from ...core.text import tr
 from ...core.text.parsing import Axis, ParseError, parse_angle, parse_number
 from ..model.formatting import Formatter, has_decimal_comma
+from ..model.header import USUAL_CRS, crs_label
 from ..model.kept import one_line
 from ..model.measurement import Measurement
 from ..model.sketch import Mode, Place
@@ -98,7 +99,10 @@ class LegTable(QAbstractTableModel):
             [cells.text(row, column) for column in range(_NAME + 1)]
             for row in range(self.rowCount())
         ]
-        lines = [cells.headers(), *([*row[:_NAME], as_cell(row[_NAME])] for row in rows)]
+        header, crs = cells.headers(), crs_label(cells.sketch.frame, cells.grid)
+        if cells.grid or crs != USUAL_CRS:
+            header[0] += f" ({crs})"
+        lines = [header, *([*row[:_NAME], as_cell(row[_NAME])] for row in rows)]
         return "".join("\t".join(line[:width]) + "\n" for line in lines)
 
     def rowCount(self, parent: QModelIndex = _ROOT) -> int:

@@ -1,0 +1,93 @@
+"""Lists of vertices, from the dock's own table and from users' spreadsheets."""
+
+import pytest
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QLocale
+from qgis.PyQt.QtWidgets import QApplication
+from toolbox import layer, point, polygon, reprojected, vertices
+
+ROUTE = [[-73.78, 40.64], [-0.45, 51.47]]
+EXTENTS = {
+    "EPSG:4326": (-185, -110, 185, 110),
+    "EPSG:27700": (0, 0, 7e5, 7e5),
+    "EPSG:32630": (3e5, 5.5e6, 8e5, 6e6),
+}
+
+
+def names(desk):
+    return [desk.table.model().index(row, 6).data() for row in range(len(desk.rows()))]
+
+
+def copied(desk):
+    desk.press("Copy")
+    desk.press("New")
+    return QApplication.clipboard().text()
+
+
+@pytest.mark.parametrize(
+    "text, want",
+    [
+        ("Longitude;Latitude|-73.78;40.64|-0.45;51.47", ["", ""]),
+        ("No.;LON;Lat|1;-73.78;40.64|2;-0.45;51.47", ["1", "2"]),
+        ("lat;lng;height|40.64;-73.78;4|51.47;-0.45;25", ["", ""]),
+        ("Y;X;z;Name|40.64;-73.78;4;a|51.47;-0.45;25;b", ["a", "b"]),
+        ("X;40.64;-73.78|Y;51.47;-0.45", ["X", "Y"]),
+        ("1: 40.64 -73.78|101: 51:28:12N 0:27W", ["1", "101"]),
+        ("N: 40.64, -73.78|51: 28.2N, 0: 27W", ["N", ""]),
+    ],
+)
+def test_headers_are_followed_and_any_name_is_one(desk, text, want):
+    desk.enter(*text.replace(";", "\t").split("|"))
+    assert (desk.places().tolist(), names(desk)) == (ROUTE, want)
+
+
+@pytest.mark.parametrize("shown", ["Latitude", "X, Y"])
+@pytest.mark.parametrize(
+    "first, second",
+    [("EPSG:27700", "EPSG:4326"), ("EPSG:4326", "EPSG:27700"), ("EPSG:32630", "EPSG:27700")],
+)
+def test_a_copy_is_pasted_in_the_same_place_on_another_map(desk, shown, first, second):
+    bases = {"EPSG:27700": "EPSG:4277"}
+    desk.view(first, *EXTENTS[first])
+    desk.enter("51.5, -0.1", "52, -1")
+    desk.choose("Coordinates", shown)
+    text = copied(desk)
+    desk.view(second, *EXTENTS[second])
+    desk.choose("Coordinates", "Latitude")
+    desk.enter(text)
+    want = reprojected(point(-0.1, 51.5), *(bases.get(c, "EPSG:4326") for c in (second, first)))
+    assert desk.places()[0] == pytest.approx(vertices(want)[0], abs=1e-6)
+
+
+def test_a_copy_from_another_body_is_refused(desk):
+    desk.enter("0, 0", "1, 1")
+    text = copied(desk)
+    desk.view("ESRI:104905", *EXTENTS["EPSG:4326"])
+    desk.enter(text)
+    assert (desk.rows(), "different bodies" in desk.text()) == ([], True)
+
+
+def test_an_area_comes_back_with_no_more_vertices_and_to_the_millimetre(desk):
+    desk.choose("Mode", "Area")
+    desk.choose("Angles", "minutes")
+    desk.enter("0, 0", "0.00012345678, 0.00023456789", "0.0003456789, 0")
+    before = [row[2:4] for row in desk.rows()]
+    desk.enter(copied(desk))
+    assert [row[2:4] for row in desk.rows()] == before
+
+
+def test_parts_and_holes_are_not_pasted_as_one_ring(desk):
+    source = layer(polygon("0 0, 40 0, 40 40, 0 40", "9 9, 20 9, 20 20"))
+    desk.canvas.setLayers([QgsProject.instance().addMapLayer(source)])
+    desk.press("Pick")
+    desk.click(30, 30)
+    desk.enter(copied(desk))
+    assert (desk.rows(), "another part or a hole" in desk.text()) == ([], True)
+
+
+def test_a_doubtful_decimal_mark_is_given_as_the_cause(desk):
+    QLocale.setDefault(QLocale("de_DE"))
+    desk.view("EPSG:27700", *EXTENTS["EPSG:27700"])
+    desk.choose("Coordinates", "X, Y")
+    desk.enter("500.125; 300.250", field="X, Y")
+    assert "decimals or thousands" in desk.text()
