@@ -208,3 +208,11 @@ def test_a_saved_route_lies_on_its_geodesic(desk):
     assert (
         reference.distance_to_edge(*vertices(middles).T, (-73.8, 40.6), (-0.5, 51.5)).max() < 0.05
     )
+
+
+def test_choosing_the_next_mode_leaves_a_kept_measurement_alone(desk):
+    keep(desk, *ROUTE)
+    before = desk.kept()
+    assert "Editing “Route 1”" in desk.text()
+    desk.choose("Mode", "Circle")
+    assert (desk.kept(), "Editing" in desk.text()) == (before, False)

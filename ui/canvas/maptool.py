@@ -25,7 +25,7 @@ from ...bridge.measures import areas_and_perimeters
 from ...bridge.misreading import warn_of_misreading
 from ...bridge.shapes import Shapes
 from ...core.measure.errors import RejectedError, collecting_cautions
-from ...core.text import tr
+from ...core.text import shorten, tr
 from ..model.measurement import Measurement
 from ..model.sketch import Mode, Place, Sketch
 from .mapview import MapView
@@ -100,6 +100,9 @@ class MeasureTool(QgsMapToolIdentify):
             return tr("Another map tool is in use. Press Geodesic Measure to go on, or New.")
         if self.picking:
             return tr("Click a line or polygon on the map, and then another. Esc stops picking.")
+        if (selected := self._measurement.selected) is not None:
+            text = tr("Editing “{name}”. Press New, or click elsewhere, to start another.")
+            return text.format(name=shorten(self._measurement.kept[selected].name, 24))
         if sketch.finished and sketch.mode == Mode.CIRCLE:
             return tr("Drag the centre or the point on the rim. Click elsewhere to start again.")
         if sketch.finished:

@@ -93,12 +93,15 @@ class Measurement(QObject):
         self._show(self._state)
 
     def restyle(self, **changes: Any) -> None:
-        """Read the same vertices with another ``mode``, or other ``edges``."""
+        """Read the same vertices with another ``mode``, or other ``edges``.
+
+        A kept measurement keeps its mode, since the choice is as likely meant for the next one.
+        """
         sketch = replace(self.sketch, **changes)
         if sketch.mode == Mode.CIRCLE:
             sketch = replace(sketch, finished=len(sketch) > 1)
         if len(sketch):
-            self.commit(sketch)
+            (self.commit if sketch.mode == self.sketch.mode else self.start)(sketch)
         else:
             self._show(self._state._replace(sketch=sketch))
 
