@@ -2,8 +2,11 @@
 
 import numpy as np
 import pytest
+from desk import CONTROL
 from pyproj import Geod
 from qgis.core import QgsProject, QgsUnitTypes
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
 from toolbox import point, reprojected, vertices
 
@@ -132,3 +135,31 @@ def test_a_circle_is_given_by_its_radius_alone(desk):
     desk.enter("10, 10")
     desk.enter("100", field="Distance")
     assert desk.metres() == pytest.approx(np.pi * 1e4, abs=1e-3)
+
+
+def test_the_unit_of_a_traverse_is_not_that_of_other_measurements(desk):
+    desk.enter("0, 0", "0, 1")
+    desk.press("Keep")
+    desk.press("New")
+    desk.enter("0, 0")
+    desk.leg("90", "100")
+    assert desk.kept()[0][1] == "111.319 km"
+    desk.click_kept(0)
+    assert desk.total() == "111.319 km"
+
+
+def test_a_typed_leg_is_undone_from_the_keyboard(desk):
+    desk.enter("0, 0")
+    desk.leg("90", "100")
+    QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Z, CONTROL)
+    assert (len(desk.rows()), desk.widget("Azimuth").text()) == (1, "")
+
+
+def test_a_cell_that_is_being_edited_counts_when_a_button_is_pressed(desk):
+    desk.enter("0, 0", "0, 1")
+    desk.window.activateWindow()
+    QApplication.processEvents()
+    desk.table.edit(desk.table.model().index(1, 1))
+    QApplication.focusWidget().setText("2")
+    desk.press("Keep")
+    assert desk.kept()[0][1] == "222.639 km"

@@ -16,6 +16,7 @@ from qgis.PyQt.QtWidgets import (
     QFileDialog,
     QFrame,
     QHBoxLayout,
+    QLineEdit,
     QMenu,
     QToolButton,
     QVBoxLayout,
@@ -52,6 +53,7 @@ class Panel(QgsScrollArea):
         super().__init__()
         self._canvas, self._formatter = canvas, Formatter()
         self._held_unit: Unit | None = None
+        self._held_for: int | None = None
         self.measurement = Measurement(self)
         self._view = MapView(canvas, self.measurement)
         self._tool = MeasureTool(canvas, self.measurement, self._view)
@@ -147,12 +149,16 @@ class Panel(QgsScrollArea):
         self._table.installEventFilter(in_dock)
         self.installEventFilter(in_dock)
         self._kept.table.installEventFilter(KeyClaim(self, [*history, *self._kept.table.actions()]))
+        for field in self._entry.findChildren(QLineEdit):
+            field.installEventFilter(KeyClaim(self, history, partial(_is_empty, field)))
         on_map = KeyClaim(self, [*history, self._table.delete], lambda: self._tool.armed)
         self._canvas.installEventFilter(on_map)
 
         buttons = [
             button(a) for a in (new, self._keep, self._pick, *history, self._copy, self._save)
         ]
+        for each in buttons:  # They take no focus, which would leave a cell's editor open.
+            each.pressed.connect(self._table.finish_editing)
         buttons[1].setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
         buttons[-1].setMenu(QMenu(self))
         buttons[-1].menu().addActions([self._save, to_file])
@@ -171,25 +177,29 @@ class Panel(QgsScrollArea):
 
     def _current_formatter(self) -> Formatter:
         grid = self.measurement.grid
-        formatter = Formatter.load(grid.frame.definition if grid else None)
-        return replace(formatter, distance_unit=formatter.distance_unit or self._held_unit)
+        return Formatter.load(grid.frame.definition if grid else None)
 
     def _hold_unit(self, unit: Unit | None) -> None:
         """Keep an automatic unit from turning to km in the middle of a typed traverse."""
-        self._held_unit = unit
+        self._held_unit, self._held_for = unit, self.measurement.selected
         self._refresh()
 
     def _follow_units(self) -> None:
-        if self._current_formatter() != self._formatter:
+        if self._with_held_unit(self._current_formatter()) != self._formatter:
             self._refresh()
 
+    def _with_held_unit(self, formatter: Formatter) -> Formatter:
+        return replace(formatter, distance_unit=formatter.distance_unit or self._held_unit)
+
     def _refresh(self) -> None:
-        sketch = self.measurement.sketch
-        self._held_unit = self._held_unit if len(sketch) else None
-        self._formatter = self._current_formatter()
-        self._view.set_formatter(self._formatter)
+        sketch, usual = self.measurement.sketch, self._current_formatter()
+        if not len(sketch) or self.measurement.selected != self._held_for:
+            self._held_unit = None
+        self._formatter = self._with_held_unit(usual)
+        self._view.set_formatter(usual)
+        self._kept.refresh(usual)
         self._mode.show_index(sketch.mode)
-        for part in (self._table, self._summary, self._entry, self._kept):
+        for part in (self._table, self._summary, self._entry):
             part.refresh(self._formatter)
         self._undo.setEnabled(self.measurement.can_undo)
         self._redo.setEnabled(self.measurement.can_redo)
@@ -256,3 +266,7 @@ class Panel(QgsScrollArea):
             project.addMapLayer(export.to_file(layer, path) if path else layer)
         except (RejectedError, OSError) as error:
             self._problem.say(tr("The measurement was not saved: {cause}").format(cause=error))
+
+
+def _is_empty(field: QLineEdit) -> bool:
+    return not field.text()

@@ -233,6 +233,11 @@ class LegView(QTableView):
             self.scrollToBottom()
         self._enable_actions()
 
+    def finish_editing(self) -> None:
+        """Accept what is being typed in a cell."""
+        if self.state() == QTableView.State.EditingState:
+            self.setFocus()
+
     def _enable_actions(self) -> None:
         sketch, row = self._measurement.sketch, self.row
         self._rename.setEnabled(row >= 0)
