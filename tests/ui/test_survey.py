@@ -8,7 +8,7 @@ from qgis.core import QgsProject, QgsUnitTypes
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication
-from toolbox import point, reprojected, vertices
+from toolbox import crs, point, reprojected, vertices
 
 FOOT = 1200 / 3937
 GRS80 = Geod(ellps="GRS80")
@@ -163,3 +163,22 @@ def test_a_cell_that_is_being_edited_counts_when_a_button_is_pressed(desk):
     QApplication.focusWidget().setText("2")
     desk.press("Keep")
     assert desk.kept()[0][1] == "222.639 km"
+
+
+def test_there_are_no_grid_figures_across_the_seam(desk):
+    desk.view("EPSG:3857", -2e7, -1e7, 2e7, 1e7)
+    desk.choose("Mode", "Area")
+    desk.enter("-16, 179", "-18, 179", "-18, -179")
+    desk.unfold()
+    assert all(f"{row}\n—" in desk.text() for row in ("Grid distance", "Grid scale", "Planar area"))
+
+
+def test_an_ellipsoid_that_is_not_the_datum_s_is_pointed_out(site):
+    QgsProject.instance().setCrs(crs("EPSG:2263"))
+    QgsProject.instance().setEllipsoid("EPSG:7030")
+    site.enter("40.7, -74")
+    assert "coordinates are on" not in site.text()
+    site.press("New")
+    site.view("EPSG:27700", 0, 0, 7e5, 7e5)
+    site.enter("51.5, -0.1")
+    assert "coordinates are on Airy 1830" in site.text()

@@ -12,7 +12,8 @@ from ...bridge.frame import Frame
 from ...core.arrays import Floats
 from ...core.elementary import wrap
 from ...core.mapping.winding import planar_areas
-from ...core.paths import Role
+from ...core.measure.interior import jumps_seam
+from ...core.paths import Paths, Role
 from ...core.text import tr
 from .sketch import Mode, Place, Sketch
 
@@ -55,16 +56,20 @@ class Grid:
 
     def leg(self, sketch: Sketch, row: int) -> tuple[float, float]:
         """Return the length on a projected map of the leg that reaches a row, and its bearing."""
-        dx, dy = np.diff(self._metres(sketch.paths.points[:, [row - 1, row]]))[:, 0]
+        lons, lats = sketch.paths.points[:, [row - 1, row]]
+        dx, dy = np.diff(self._metres(Paths.build(lons, lats, [2], Role.LINE)))[:, 0]
         return math.hypot(dx, dy), math.degrees(math.atan2(dx, dy)) if dx or dy else math.nan
 
     def area(self, sketch: Sketch) -> float:
         """Return the area on a projected map, with straight sides or a grid radius."""
         if sketch.mode == Mode.CIRCLE:
             return math.pi * self.leg(sketch, 1)[0] ** 2
-        rings = sketch.paths.moved(*self._metres(sketch.paths.points))
+        rings = sketch.paths.moved(*self._metres(sketch.paths))
         areas = abs(planar_areas(rings))
         return float(np.where(rings.roles == Role.HOLE, -areas, areas).sum())
 
-    def _metres(self, places: Floats) -> Floats:
-        return self.xy(places) * self.frame.definition.metres_per_unit
+    def _metres(self, paths: Paths) -> Floats:
+        """Return map coordinates; NaN if the seam breaks a path, which then has no grid figures."""
+        is_broken = self.frame.has_seam and jumps_seam(self.to_map.paths(paths)).any()
+        scale = math.nan if is_broken else self.frame.definition.metres_per_unit
+        return self.xy(paths.points) * scale

@@ -86,6 +86,9 @@ def _notes(sketch: Sketch) -> list[str]:
     frame = sketch.frame
     if not same_size(frame.ellipsoid, frame.definition.ellipsoid):
         notes.append(tr("This ellipsoid is not the size of the body that the map shows."))
+    elif len(sketch) and abs(frame.ellipsoid.a / frame.definition.ellipsoid.a - 1) > 1e-6:
+        text = tr("These coordinates are on {name}; choose that for lengths on the ground.")
+        notes.append(text.format(name=frame.definition.ellipsoid_name))
     if sketch.totals.radius > frame.ellipsoid.shortest_range:
         notes.append(tr("The circle overlaps itself at the antipode, so its figures are rough."))
     if sketch.mode == Mode.AREA and math.isnan(sketch.totals.area):
