@@ -216,3 +216,27 @@ def test_choosing_the_next_mode_leaves_a_kept_measurement_alone(desk):
     assert "Editing “Route 1”" in desk.text()
     desk.choose("Mode", "Circle")
     assert (desk.kept(), "Editing" in desk.text()) == (before, False)
+
+
+def test_a_saved_circle_is_labelled_with_its_radius(desk):
+    desk.choose("Mode", "Circle")
+    desk.enter("10, 10")
+    desk.enter("3000 km", field="Distance")
+    desk.press("Save")
+    (saved,) = QgsProject.instance().mapLayers().values()
+    assert "Radius 3,000.000 km" in rendered_labels(desk, saved)
+
+
+def test_any_name_goes_to_an_empty_file_and_none_to_a_foreign_one(desk, tmp_path, monkeypatch):
+    path = tmp_path / "a.gpkg"
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, **__: (str(path), ""))
+    keep(desk, *ROUTE)
+    path.write_text("notes")
+    desk.button("Save").menu().actions()[1].trigger()
+    assert ("is no GeoPackage" in desk.text(), path.read_text()) == (True, "notes")
+    path.write_text("")
+    for name in ("gpkg test", "SQLite x", "layer styles"):
+        desk.widget("Kept measurements list").item(0, 1).setText(name)
+        desk.button("Save").menu().actions()[1].trigger()
+        (saved,) = QgsProject.instance().mapLayersByName(name)
+        assert next(saved.getFeatures())["name"] == name

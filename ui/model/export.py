@@ -25,6 +25,7 @@ from ...bridge.frame import frame_of
 from ...core.arrays import Floats, Indexes
 from ...core.measure.course import Stops
 from ...core.measure.errors import RejectedError
+from ...core.text import tr
 from . import figures
 from .formatting import Formatter
 from .grid import Grid
@@ -33,6 +34,7 @@ from .sketch import Mode, Sketch
 from .style import COLOR_PROPERTY, apply_style
 
 _MOST_MARKED = 60
+_RESERVED = "gpkg", "sqlite", "rtree", "layer_styles"
 
 
 def identities(project: QgsProject) -> list[tuple[str, str]]:
@@ -54,13 +56,14 @@ def to_file(layer: QgsVectorLayer, path: Path) -> QgsVectorLayer:
     """Add a layer, with its style, as a new table of a GeoPackage. Raises ``OSError``."""
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, taken = "GPKG", set()
-    if path.exists():
+    if is_there := path.is_file() and path.stat().st_size > 0:
         tables = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path))
         taken = {table.name().lower() for table in tables}
         options.actionOnExistingFile = (
             QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
         )
     stem = re.sub(r"\W+", "_", layer.name().lower()).strip("_") or "measurement"
+    stem = f"my_{stem}" if stem.startswith(_RESERVED) else stem
     names = (f"{stem}_{n}" if n > 1 else stem for n in count(1))
     options.layerName = next(name for name in names if name not in taken)
     context = QgsProject.instance().transformContext()
@@ -68,7 +71,8 @@ def to_file(layer: QgsVectorLayer, path: Path) -> QgsVectorLayer:
         layer, str(path), context, options
     )
     if failure != QgsVectorFileWriter.WriterError.NoError:
-        raise OSError(cause)
+        foreign = tr("{path} is no GeoPackage. Choose another name.").format(path=path)
+        raise OSError(foreign if is_there and not taken else cause)
     layer.setDataSource(f"{path}|layername={options.layerName}", layer.name(), "ogr")
     save_default_style(layer, options.layerName)
     return layer
@@ -92,6 +96,8 @@ def _layer(kept: Kept, grid: Grid, formatter: Formatter) -> QgsVectorLayer:
 
     def caption(row: int) -> str:
         length, azimuth = sketch.leg_lengths[row], sketch.legs.azimuths1[row]
+        if sketch.mode == Mode.CIRCLE:
+            return tr("Radius {length}").format(length=formatter.length(length))
         return f"{formatter.length(length)}  {formatter.azimuth(azimuth)}"
 
     attributes = {
@@ -125,7 +131,7 @@ def _marked(sketch: Sketch) -> tuple[Indexes, Indexes]:
     """Return the rows to mark as waypoints, and those whose legs to label."""
     rows = np.unique(sketch.vertex_of_row, return_index=True)[1]
     if sketch.mode == Mode.CIRCLE:
-        return rows[:0], rows[:0]
+        return rows[:0], rows[1:]
     if len(sketch) <= _MOST_MARKED:
         return rows, np.flatnonzero(sketch.leg_lengths)
     return rows[np.flatnonzero(list(map(len, sketch.names)))], rows[:0]
