@@ -19,7 +19,6 @@ from qgis.core import (
     QgsExpressionContext,
     QgsFeature,
     QgsFeatureRequest,
-    QgsFields,
     QgsGeometry,
     QgsProject,
     QgsRectangle,
@@ -67,16 +66,18 @@ def _implied_crs(
     key = f"geodesic:{parent.expression()}"
     actual = context.cachedValue(key)
     if actual is not False and is_null(actual):
-        actual = _traced_crs(context, declared)
-        # A feature with no geometry tells nothing of those that follow it.
-        if context.feature().hasGeometry():
+        actual = _traced_crs(context, declared, parent.expression())
+        # A feature with no geometry, or at 0 0 in any CRS, tells nothing of those that follow it.
+        shape = context.feature().geometry()
+        if actual or not (shape.isEmpty() or shape.boundingBox().center().sqrDist(0, 0) == 0):
             context.setCachedValue(key, actual or False)
     if not actual:
         return declared
     variables = node.referencedVariables()
-    if "parent" not in variables:
+    if not variables or "parent" not in parent.referencedVariables():
         return actual
-    if node.needsGeometry() or variables & {"geometry", "feature"}:
+    # Any other variable may hold either layer's geometry.
+    if variables != {"parent"} or any(name[0] == "$" for name in node.referencedFunctions()):
         raise ArgumentError(
             tr(
                 "the two layers are in {first} and {second}. Bring the geometries into one CRS "
@@ -89,17 +90,22 @@ def _implied_crs(
 
 
 def _traced_crs(
-    context: QgsExpressionContext, declared: QgsCoordinateReferenceSystem
+    context: QgsExpressionContext, declared: QgsCoordinateReferenceSystem, expression: str
 ) -> QgsCoordinateReferenceSystem | None:
     """Return the CRS of the context's feature, if it proves to be another than declared."""
     project, feature = QgsProject.instance(), context.feature()
-    if feature.geometry().isEmpty():
-        return None
     own = project.mapLayer(str(context.variable("layer_id")))
     own = own if isinstance(own, QgsVectorLayer) else None
+    if feature.geometry().isEmpty():
+        is_foreign = context.hasVariable("parent") and not (
+            own is None or _could_hold(own, feature)
+        )
+        return _crs_by_fields(feature, declared) if is_foreign else None
     if own is not None and not declared.isValid() and _could_hold(own, feature):
         return layer_crs(own)
-    reprojected = context.scopeCount() == _OVERLAY_SCOPES and not _is_being_read(feature)
+    # The scopes of with_variable and array_foreach have no name.
+    reprojected = sum(bool(scope.name()) for scope in context.scopes()) == _OVERLAY_SCOPES
+    reprojected = reprojected and own is not None and not _is_virtual_field(own, expression)
     foreign = context.hasVariable("parent") or not (own is None or _could_hold(own, feature))
     layers = project.mapLayers().values() if reprojected or foreign else ()
     others = [x for x in layers if isinstance(x, QgsVectorLayer) and layer_crs(x) != declared]
@@ -121,11 +127,23 @@ def _traced_crs(
     return None
 
 
-def _is_being_read(feature: QgsFeature) -> bool:
-    """Tell a feature whose virtual fields are being worked out, perhaps far from its layer."""
-    fields, virtual = feature.fields(), QgsFields.FieldOrigin.OriginExpression
-    values = enumerate(feature.attributes())
-    return any(fields.fieldOrigin(i) == virtual and is_null(value) for i, value in values)
+def _crs_by_fields(
+    feature: QgsFeature, declared: QgsCoordinateReferenceSystem
+) -> QgsCoordinateReferenceSystem | None:
+    """Return the CRS of the layers with a feature's fields, if it is another than declared."""
+    layers = QgsProject.instance().mapLayers().values()
+    alike = [x for x in layers if isinstance(x, QgsVectorLayer) and x.fields() == feature.fields()]
+    found = [crs for crs in map(layer_crs, alike) if crs.isValid()]
+    if any(crs != found[0] for crs in found):
+        raise ArgumentError(
+            tr("it is unclear which layer's CRS is meant. Give one, like 'EPSG:4326', as crs.")
+        )
+    return found[0] if found and found[0] != declared else None
+
+
+def _is_virtual_field(layer: QgsVectorLayer, expression: str) -> bool:
+    """Tell an expression that is worked out as a layer is read, perhaps in another thread."""
+    return expression in map(layer.expressionField, range(layer.fields().count()))
 
 
 def _could_hold(layer: QgsVectorLayer, feature: QgsFeature) -> bool:

@@ -188,13 +188,15 @@ def two_layers(qgis_new_project):
         "aggregate('b', 'sum', geodesic_area($geometry, 'EPSG:4326'))",
         f"aggregate('b', 'count', key, geodesic_area($geometry) > 1e9) * {SQUARE_AREA}",
         "overlay_intersects('b', geodesic_area($geometry))[0]",
+        "overlay_intersects('b', with_variable('g', $geometry, geodesic_area(@g)))[0]",
+        "overlay_intersects('b', array_foreach(array(1), geodesic_area($geometry))[0])[0]",
         "overlay_nearest('b', geodesic_area($geometry), cache:=true)[0]",
         "relation_aggregate('a to b', 'sum', geodesic_area($geometry))",
     ],
 )
 def test_another_layer_s_features_are_measured_in_their_own_crs(two_layers, text):
     first, second = two_layers
-    second.addExpressionField("1", make_field("child's own"))
+    second.addExpressionField("NULL", make_field("child's own"))
     relation = QgsRelation()
     relation.setId("a to b")
     relation.setName("a to b")
@@ -212,10 +214,23 @@ def test_an_aggregate_that_mixes_two_crss_asks_for_one(two_layers):
     assert not error or "crs" in error
 
 
+def test_an_aggregate_of_points_made_from_fields_or_that_start_at_the_origin(two_layers):
+    spots = layer(point(0, 0), point(1, 1), key=[1, 1])
+    table = layer(None, point(1, 1), x=[1.0, 1.0], kind="Point")
+    origin = layer(point(0, 0), in_crs="EPSG:3857", key=[1])
+    QgsProject.instance().addMapLayers([spots, table, origin])
+    for source, place in ((spots, "$geometry"), (table, "make_point(x, x)")):
+        text = (
+            f"aggregate('{source.id()}', 'array_agg', geodesic_distance({place}, make_point(0, 0)))"
+        )
+        metres = evaluate(text, origin)[0]
+        assert metres == pytest.approx([metres[1] * (source is table), GEOD.inv(0, 0, 1, 1)[2]])
+
+
 def test_an_aggregate_of_the_layer_itself_and_of_its_parent(two_layers):
     first, second = two_layers
     assert evaluate("sum(geodesic_area($geometry))", second)[0] == pytest.approx(SQUARE_AREA)
     parent = "geodesic_distance(geometry(@parent), make_point(0, 0))"
-    assert evaluate(f"aggregate('b', 'max', {parent})", first)[0] == pytest.approx(
+    assert evaluate(f"aggregate('b', 'sum', {parent}) / 2", first)[0] == pytest.approx(
         GEOD.inv(0, 0, 0.5, 0.5)[2]
     )
