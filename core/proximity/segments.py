@@ -36,6 +36,8 @@ class Segments(NamedTuple):
     @classmethod
     def of(cls, line: Geodesic) -> Segments:
         """Take what a solved line knows, in its own shape."""
+        if not isinstance(line, Geodesic):  # A Rhumb has the same attributes.
+            raise TypeError(f"The line must be a Geodesic, not a {type(line).__name__}.")
         return cls(*(getattr(line, name) for name in cls._fields))
 
     def take(self, rows: Indexes | Mask) -> Segments:
