@@ -36,7 +36,9 @@ def areas_and_perimeters(
     shapes: Shapes, interior: Interior = Interior.AUTOMATIC
 ) -> PolygonMeasures:
     """Measure the polygons of each feature."""
-    shapes = shapes.only(shapes.paths.is_ring, tr("it has no polygon, so it has no area."))
+    shapes = shapes.only(
+        shapes.paths.is_ring, tr("it has no polygon, so it has no area or perimeter.")
+    )
     frame, rings = shapes.frame, shapes.paths
     perimeters, enclosed = shapes.course().measure_rings(frame)
     areas = rings.per_owner(polygon_areas(frame.ellipsoid, rings, enclosed, interior))

@@ -114,8 +114,10 @@ class DrawnLines(Course):
             end = start + 0.5**depth
             ends = self._at(edges[which], start), self._at(edges[which], end)
             (lengths, caps), settled = _extrapolate(self.chart, *ends, poles[which])
+            # What is still long after so many halvings jumps a gap, as a conic map has.
+            is_gap = (depth >= _MAX_HALVINGS) & ~settled & (lengths > 1e-3 * self.ellipsoid.a)
             reject(
-                paths.owners[path[which[np.isnan(lengths)]]],
+                paths.owners[path[which[np.isnan(lengths) | is_gap]]],
                 tr("an edge, as drawn, leaves the globe. Read it as a geodesic (EDGES)."),
             )
             settled |= depth >= _MAX_HALVINGS
@@ -187,5 +189,6 @@ def _extrapolate(chart: Chart, starts: Floats, ends: Floats, poles: Floats) -> t
     )
     # Halving a short, straight edge further would only sample the projection's own noise.
     straight = (length < 1e-4 * chart.ellipsoid.a) & (length - one[0] <= 1e-6 * length + 2e-8)
+    straight |= length < 1e-8 * chart.ellipsoid.a  # Mollweide is no surer than that at a pole.
     narrow = ~(abs(lons[:, -1] - lons[:, 0]) > 180) | (not chart.has_seam)
     return fine + (fine - coarse) / 15, (converged | straight) & narrow

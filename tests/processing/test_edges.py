@@ -250,3 +250,14 @@ def test_exactly_the_provinces_whose_areas_differ_are_named():
 def test_ordinary_pacific_features_give_no_warning(algorithm):
     shapes = line("151.2 -33.9, -118.2 34.1"), polygon("170 -10, -170 -10, -170 10, 170 10")
     assert not any(run(algorithm, layer(shape), DISTANCE=5e5).warnings for shape in shapes)
+
+
+def test_an_edge_drawn_across_the_gap_of_a_conic_map_fails():
+    result = run("length", layer(line("5.2e6 8e6, 7.2e6 8e6"), in_crs="EPSG:3347"), EDGES=1)
+    assert (result["geo_length"], "leaves the globe" in result.warnings) == ([None], True)
+
+
+def test_a_cap_as_drawn_is_measured_through_the_noise_at_mollweide_s_pole():
+    cap = run("buffer", layer(point(0, 9020047.848), in_crs="ESRI:54009"), DISTANCE=5e5)
+    want = 2 * np.pi * 6399593.626**2 * (1 - np.cos(5e5 / 6399593.626))
+    assert run("area", cap.layer, EDGES=1)["geo_area"] == pytest.approx([want], rel=2e-3)
