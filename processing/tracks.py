@@ -22,7 +22,7 @@ from ..core.measure.errors import retry_without_rejected
 from ..core.paths import Paths, Role, offsets_of
 from ..core.text import shorten, tr
 from ..core.text.parsing import as_number
-from ..core.text.times import parse_time
+from ..core.text.times import parse_time, unpack_stamps
 from .batches import BATCH_FEATURES, blob_of, read_batches
 from .job import Batch
 from .run import Run
@@ -67,7 +67,7 @@ class Tracks:
         )
         types = np.full(len(sizes), wkb.LINE + wkb.dimensions(run.input.wkbType()))
         self.shapes = replace(Shapes.locate(frame, lines, types), edges=run.edges())
-        self.times: Floats | None = None if time is None else times[usable]
+        self.times: Floats | None = None if time is None else unpack_stamps(times[usable])
         """Seconds, for each vertex."""
         self._by_id = np.argsort(self._ids[usable])
         self._sorted_ids = self._ids[usable][self._by_id]
@@ -109,11 +109,7 @@ def _as_seconds(value: Any) -> float:
         return 86400.0 * value.toJulianDay()
     if isinstance(value, QTime):
         return value.msecsSinceStartOfDay() / 1000
-    if (number := as_number(value)) is None:
-        return parse_time(str(value))
-    # As seconds, 20240101105900 would be 640,000 years.
-    stamp = parse_time(f"{number:.3f}") if 1e13 < number < 3e13 else math.nan
-    return number if math.isnan(stamp) else stamp
+    return parse_time(str(value)) if (number := as_number(value)) is None else number
 
 
 def _as_order(value: Any) -> float:
