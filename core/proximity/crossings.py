@@ -18,6 +18,8 @@ from .segments import TOUCHING, least_of_each
 from .tree import NONE, touching
 
 _SAME_PLACE = 100 * TOUCHING
+_PARALLEL = 0.1
+"""Degrees. At a wider angle, stand-ins that are within doubt for some way are merely crossing."""
 
 
 class Crossings(NamedTuple):
@@ -34,53 +36,66 @@ class Crossings(NamedTuple):
 
 
 def crossings(
-    inputs: Features, targets: Features, selves: Indexes, doubt: float
+    inputs: Features, targets: Features, selves: Indexes, tolerance: float
 ) -> Iterator[Crossings]:
     """Yield a point for each crossing, each touch, and the middle of each shared stretch.
 
-    No input is paired with the target that ``selves`` gives for it. Lines that only stand in
-    for others meet wherever they come within the metres of ``doubt``.
+    No input is paired with the target that ``selves`` gives for it. Lines that stand in for
+    others, to a tolerance in metres, meet wherever those could.
     """
     owners = np.flatnonzero(inputs.tops != NONE)
     if not (len(owners) and len(targets.starts)):
         return
-    held, margin = np.empty((6, 0)), 4 * TOUCHING + 2 * doubt / inputs.ellipsoid.a
+    held, margin = np.empty((7, 0)), 4 * TOUCHING + 4 * tolerance / inputs.ellipsoid.a
+    one_doubts, other_doubts = _doubts(inputs, tolerance), _doubts(targets, tolerance)
     for pairs, unfinished in touching(inputs.tree, inputs.tops[owners], targets.tree, margin):
         ones, others = pairs.ones, pairs.others
         wanted = (inputs.starts[ones] != inputs.ends[ones]) & (
             targets.starts[others] != targets.ends[others]
         )
         wanted &= targets.owners[others] != selves[inputs.owners[ones]]
-        found = np.array(
-            blockwise(partial(_meet_items, inputs, targets, doubt), ones[wanted], others[wanted])
-        )
+        ones, others = ones[wanted], others[wanted]
+        doubts = one_doubts[ones] + other_doubts[others]
+        found = np.array(blockwise(partial(_meet_items, inputs, targets), ones, others, doubts))
         held = np.hstack((held, found[:, np.isfinite(found[-1])]))
         is_done = np.searchsorted(owners, inputs.owners[held[0].astype(np.intp)]) < unfinished
         if is_done.any():
-            yield _merged(inputs, targets, held[:, is_done], doubt)
+            yield _merged(inputs, targets, held[:, is_done])
             held = held[:, ~is_done]
 
 
+def _doubts(features: Features, tolerance: float) -> Floats:
+    """Return how far each item may be from what it stands for. Short edges have no room to bow."""
+    lines = features.outlines.lines
+    if not tolerance:
+        return np.zeros(len(features.starts))
+    lengths = lines.following(lines.table[ALONG]) - lines.table[ALONG]
+    # Lines that are straight on a map bend no more than a few times as sharply as the parallels.
+    bows = lines.is_edge * lengths**2 / (2 * features.ellipsoid.a * np.cos(lines.lats * RADIANS))
+    doubts = np.minimum(np.maximum.reduceat(bows, lines.firsts), tolerance)
+    return doubts[features.lines.path_of(features.starts)]
+
+
 def _meet_items(
-    inputs: Features, targets: Features, doubt: float, ones: Indexes, others: Indexes
+    inputs: Features, targets: Features, ones: Indexes, others: Indexes, doubts: Floats
 ) -> list[Column]:
-    """Return both items, and the fractions of each at which what they share starts and ends."""
+    """Return both items, their doubt, and the fractions where what they share starts and ends."""
     first, second = inputs.segments(ones), targets.segments(others)
-    meeting = meet(inputs.ellipsoid, first, second, doubt)
+    meeting = meet(inputs.ellipsoid, first, second, doubts)
     lengths = np.array((first.distance, second.distance))
     # An edge of no length has no direction, and its neighbours meet whatever it does.
     lengths[:, (lengths == 0).any(axis=0)] = np.nan
-    return [ones, others, *meeting.starts / lengths, *meeting.ends / lengths]
+    return [ones, others, doubts, *meeting.starts / lengths, *meeting.ends / lengths]
 
 
-def _merged(inputs: Features, targets: Features, found: Floats, doubt: float) -> Crossings:
+def _merged(inputs: Features, targets: Features, found: Floats) -> Crossings:
     """Make one crossing of all that neighbouring edges found at one place or along one stretch."""
-    slack = _SAME_PLACE * inputs.ellipsoid.a + 2 * doubt
     ones, others = found[:2].astype(np.intp)
     paths, features = inputs.lines.path_of(inputs.starts[ones]), targets.owners[others]
-    order = np.lexsort((found[2], ones, features, paths))
+    order = np.lexsort((found[3], ones, features, paths))
     ones, others, paths, features = (v[order] for v in (ones, others, paths, features))
-    starts, ends = found[2:4, order], found[4:, order]
+    slack = _SAME_PLACE * inputs.ellipsoid.a + 2 * found[2, order]
+    starts, ends = found[3:5, order], found[5:, order]
     first, last = (inputs.locate(ones, fractions[0]) for fractions in (starts, ends))
 
     origins = inputs.lines.table[ALONG][inputs.lines.firsts[paths]]
@@ -88,8 +103,8 @@ def _merged(inputs: Features, targets: Features, found: Floats, doubt: float) ->
     group, (begin, end) = _join_spans(inputs.lines, paths, features, spans, slack)
     starts_at = begin[least_of_each(group, begin)]
     middles = (starts_at + end[least_of_each(group, -end)]) / 2
-    is_stretch = middles - starts_at > slack
     hit = least_of_each(group, np.maximum(begin - middles[group], middles[group] - end))
+    is_stretch = middles - starts_at > slack[hit]
     shares = np.where(is_stretch, (middles - begin[hit]) / (end[hit] - begin[hit] + TINY), 0)
     fractions = starts[:, hit] + shares.clip(0, 1) * (ends - starts)[:, hit]
 
@@ -112,15 +127,16 @@ def _merged(inputs: Features, targets: Features, found: Floats, doubt: float) ->
     # At a pole, each line counts its heading from a meridian of its own.
     convergence = longitude_difference(one.lons, other.lons) * np.sin(one.lats * RADIANS)
     turns = abs(longitude_difference(one.azimuths + convergence, other.azimuths))
-    turns[is_stretch] = 0
+    angles = np.minimum(turns, 180 - turns)
+    angles[is_stretch & (angles < _PARALLEL)] = 0
     along = targets.locate(others[hit], fractions[1])[ALONG]
-    result = owners[hit], features[hit], places, along, np.minimum(turns, 180 - turns)
+    result = owners[hit], features[hit], places, along, angles
     order = np.lexsort((places[ALONG], features[hit], owners[hit]))
     return Crossings._make(column[..., order] for column in result)
 
 
 def _join_spans(
-    lines: Paths, paths: Indexes, features: Indexes, spans: Floats, slack: float
+    lines: Paths, paths: Indexes, features: Indexes, spans: Floats, slack: Floats
 ) -> tuple[Indexes, Floats]:
     """Return the unbroken stretch that each span, of a path with a feature, is part of.
 
@@ -135,7 +151,7 @@ def _join_spans(
     start, finish = (lines.table[:, i[paths[heads]]] for i in (lines.firsts, lines.lasts))
     lengths = abs(finish[ALONG] - start[ALONG])
     wraps = np.equal(_spelled(start), _spelled(finish)).all(axis=0) & (group[heads] != group[tails])
-    wraps &= (spans[0, heads] <= slack) & (reached[tails] >= lengths - slack)
+    wraps &= (spans[0, heads] <= slack[heads]) & (reached[tails] >= lengths - slack[tails])
     moved = wraps[pair] & (group == group[heads][pair])
     group = np.unique(np.where(moved, group[tails][pair], group), return_inverse=True)[1]
     return group, spans + moved * lengths[pair]

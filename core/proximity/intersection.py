@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple
 
 import numpy as np
 
-from ..arrays import Column, Floats, Mask, Real, Value
+from ..arrays import Column, FloatOrEach, Floats, Mask, Real, Value
 from ..blocks import blockwise, checkpoint, enumerate_groups
 from ..broadcasting import flatten, shaped
 from ..elementary import RADIANS, sin_cos
@@ -79,9 +79,11 @@ class Meeting(NamedTuple):
     overlaps: Mask
 
 
-def meet(ellipsoid: Ellipsoid, first: Segments, second: Segments, doubt: float = 0) -> Meeting:
+def meet(
+    ellipsoid: Ellipsoid, first: Segments, second: Segments, doubt: FloatOrEach = 0
+) -> Meeting:
     """Find what each pair of segments shares, to within some metres. All numbers must be finite."""
-    touching = TOUCHING * ellipsoid.a + doubt
+    touching = np.full(len(first.distance), TOUCHING * ellipsoid.a) + doubt
     along, gaps = ends_to_others(ellipsoid, first, second)
     touches = gaps <= touching
     rows = np.arange(len(first.distance))
@@ -93,7 +95,7 @@ def meet(ellipsoid: Ellipsoid, first: Segments, second: Segments, doubt: float =
     overlaps = ends[0] - starts[0] > touching
     middles = ((starts + ends) / 2)[:, overlaps]
     spokes = _spokes(ellipsoid, first.take(overlaps), second.take(overlaps), middles)[0]
-    overlaps[overlaps] = spokes.distance <= 4 * touching
+    overlaps[overlaps] = spokes.distance <= 4 * touching[overlaps]
 
     # Shortest paths that touch cannot cross too, and none can where both ends are far apart.
     lengths = np.array((first.distance, second.distance))
@@ -103,7 +105,7 @@ def meet(ellipsoid: Ellipsoid, first: Segments, second: Segments, doubt: float =
     limits = np.minimum(lengths[:, rows], 0), np.maximum(lengths[:, rows], 0)
     crossings = _nearest_crossings(ellipsoid, first.take(rows), second.take(rows), *limits)
     known = np.nan_to_num(abs(starts[:, rows]).sum(axis=0), nan=np.inf)
-    sooner = abs(crossings).sum(axis=0) < known - 1e3 * touching
+    sooner = abs(crossings).sum(axis=0) < known - 1e3 * touching[rows]
     starts[:, rows[sooner]] = crossings[:, sooner]
     return Meeting(starts, np.where(overlaps, ends, starts), overlaps)
 

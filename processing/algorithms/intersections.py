@@ -66,7 +66,7 @@ class Intersections(GeodesicAlgorithm):
         frame, unit = run.frame(), run.distance_unit()
         read, ids, target_ids = run.reader(frame), Ids(run, "INPUT"), Ids(run, "TARGET")
         targets = Targets(run, frame, target_ids.of)
-        doubt = 0 if run.edges() == Edges.GEODESIC else 2 * STAND_IN_TOLERANCE
+        tolerance = 0 if run.edges() == Edges.GEODESIC else STAND_IN_TOLERANCE
 
         def rows(shapes: Shapes, found: Crossings) -> Rows:
             along = found.places[ALONG] / unit, found.along / unit
@@ -77,7 +77,7 @@ class Intersections(GeodesicAlgorithm):
             shapes = read(batch.blobs)
             shapes = shapes.only(shapes.paths.roles != Role.POINT, tr("it has no line to cross."))
             selves = targets.selves(batch.features)
-            lots = crossings(features_of(shapes), targets.features, selves, doubt)
+            lots = crossings(features_of(shapes), targets.features, selves, tolerance)
             return [rows(shapes, found) for found in lots]
 
         numbers = map(make_field, ("along1", "along2", "angle"))

@@ -295,6 +295,18 @@ def test_other_edges_share_a_stretch_once_and_miss_no_junction(edges):
     assert result["angle"] == pytest.approx([90] * 29, abs=0.01)
 
 
+@pytest.mark.parametrize("count", [2, 1001])
+def test_short_edges_as_drawn_cross_where_and_as_they_do_on_the_map(count):
+    ends = [(0, 0), (100, 0)], [(0, -0.01), (100, 1)]
+    first, second = (
+        layer(line(np.linspace(*pair, count) + np.array((4e5, 3e5))), in_crs="EPSG:27700")
+        for pair in ends
+    )
+    result = run("intersections", first, TARGET=second, EDGES=1)
+    assert vertices(result.geometry)[0] == pytest.approx([4e5 + 1 / 1.01, 3e5], abs=1e-3, rel=0)
+    assert result["angle"] == pytest.approx([np.degrees(np.arctan(0.0101))], abs=1e-4)
+
+
 @pytest.mark.parametrize("turn", range(5))
 def test_a_shared_stretch_is_one_wherever_the_ring_starts(turn):
     ring = np.roll([(0, 0), (1, 0), (1, 1), (-1, 1), (-1, 0)], turn, axis=0)
