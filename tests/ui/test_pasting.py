@@ -31,6 +31,7 @@ def copied(desk):
         ("No.;LON;Lat|1;-73.78;40.64|2;-0.45;51.47", ["1", "2"]),
         ("lat;lng;height|40.64;-73.78;4|51.47;-0.45;25", ["", ""]),
         ("Y;X;z;Name|40.64;-73.78;4;a|51.47;-0.45;25;b", ["a", "b"]),
+        ("Latitude (DD:MM);Long;Place|40.64;-73.78;a|51.47;-0.45;b", ["a", "b"]),
         ("X;40.64;-73.78|Y;51.47;-0.45", ["X", "Y"]),
         ("1: 40.64 -73.78|101: 51:28:12N 0:27W", ["1", "101"]),
         ("N: 40.64, -73.78|51: 28.2N, 0: 27W", ["N", ""]),
@@ -91,3 +92,12 @@ def test_a_doubtful_decimal_mark_is_given_as_the_cause(desk):
     desk.choose("Coordinates", "X, Y")
     desk.enter("500.125; 300.250", field="X, Y")
     assert "decimals or thousands" in desk.text()
+
+
+def test_degrees_under_a_header_of_x_and_y_are_not_taken_for_metres(desk):
+    desk.view("EPSG:27700", *EXTENTS["EPSG:27700"])
+    desk.enter("Name\tX\tY", "A\t-120.5\t52.5")
+    assert (desk.rows(), "could be degrees" in desk.text()) == ([], True)
+    desk.choose("Coordinates", "X, Y")
+    desk.enter("101: X: 400000 Y: 300000", "102: E=400000 N=300100", field="X, Y")
+    assert names(desk) == ["101", "102"]

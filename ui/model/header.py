@@ -11,9 +11,8 @@ from .grid import Grid
 
 USUAL_CRS = "EPSG:4326"
 """Of copied latitudes and longitudes whose header names none."""
-_DEGREES = "latitude longitude", "lat lon", "lat long", "lat lng"
-_GRID = "x y", "easting northing", "e n"
-_NAMES = "name", "point", "id"
+_LONGITUDES = "longitude", "lon", "long", "lng"
+_NAMES = "name", "point", "station", "id"
 
 
 def crs_label(frame: Frame, grid: Grid | None) -> str:
@@ -41,15 +40,14 @@ class Header(NamedTuple):
         def find(*names: str) -> int | None:
             return next((words.index(n) for n in map(str.casefold, names) if n in words), None)
 
-        for pair in [(tr("Latitude"), tr("Longitude")), *map(str.split, (*_DEGREES, *_GRID))]:
-            first, second = map(find, pair)
-            if first is not None and second is not None:
-                break
-        else:
+        degrees = find(tr("Latitude"), "latitude", "lat"), find(tr("Longitude"), *_LONGITUDES)
+        xy = None in degrees
+        first, second = (find("x", "easting", "e"), find("y", "northing", "n")) if xy else degrees
+        if first is None or second is None:
             return None
-        xy, leg = " ".join(pair) in _GRID, find(tr("Leg ({unit})").split(" (")[0])
+        leg = find(tr("Leg ({unit})").split(" (")[0])
         # Beside just the two coordinates, a first column names the points whatever its heading.
         name = 0 if (len(cells), min(first, second)) == (3, 1) else find(tr("Name"), *_NAMES)
-        label = re.search(r"\((\w+:\w+)\)" if leg is None else r"\((.*)\)", cells[first])
+        label = re.search(r"\((\w+:\d+)\)" if leg is None else r"\((.*)\)", cells[first])
         crs = label[1] if label else "" if xy or leg is None else USUAL_CRS
         return cls((first, second), xy, name, leg, crs)

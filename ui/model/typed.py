@@ -31,7 +31,7 @@ COPIED_COLUMNS = 6
 _UNSAFE = re.compile(r"'*[-+=@\"]")
 _NAMED = re.compile(r"([^:]+): (.*)")
 # What looks like a name is part of the coordinates in X: 5 Y: 6, and in 40: 26N 79: 58W.
-_UNNAMED = re.compile(r"([xyen]|[\W\d]+): .*([xyen] ?[:=]|: ).*", re.IGNORECASE)
+_UNNAMED = re.compile(r"[xyen]: .*[xyen] ?[:=].*|[\W\d]+: \d[^:]*: .*", re.IGNORECASE)
 
 
 def as_cell(name: str) -> str:
@@ -92,6 +92,8 @@ def _reader(header: Header, sketch: Sketch, grid: Grid | None) -> Callable[[str]
         grid = Grid(frame, sketch.frame)
 
     def read(text: str) -> Place:
+        if header.xy and not header.crs:
+            return _grid_place(grid, text)
         if header.xy:
             return place_on(grid, *parse_grid_point(text, decimal_comma=has_decimal_comma()))
         lon, lat = parse_point(text)
@@ -113,6 +115,9 @@ def _row(header: Header, cells: list[str], before: list[tuple[Place, str]]) -> t
         raise ParseError(
             tr("another part or a hole starts here, and a list has just one. Keep holds them all")
         )
+    if name is None and header.leg is None:
+        others = (cell for column, cell in enumerate(cells) if column not in header.coordinates)
+        name = next((cell for cell in others if not _is_number(cell)), "")
     return f"{first or ''}\t{second or ''}", name or ""
 
 
@@ -154,9 +159,12 @@ def _grid_place(grid: Grid | None, text: str) -> Place:
         raise
     # A local grid starts at round numbers, such as 0, 0.
     is_small = max(abs(x), abs(y)) <= 360 and (x % 1 or y % 1 or "n" in text.lower())
-    if grid and grid.is_projected and (is_small or _is_packed(text)) and _reads(parse_point, text):
+    could_be = _reads(parse_point, text) or (abs(y) <= 90 and not re.search("[a-zA-Z]", text))
+    if grid and grid.is_projected and (is_small or _is_packed(text)) and could_be:
         raise ParseError(
-            tr("it could be degrees. If so, choose those in the list; if not, write X5.5 Y6.5")
+            tr(
+                "it could be degrees. If so, choose those in the list or header; if not, write X5.5 Y6.5"
+            )
         )
     return place_on(grid, x, y)
 
