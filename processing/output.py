@@ -37,14 +37,11 @@ class Output:
     def __init__(self, run: Run, job: Job) -> None:
         """Create the layer."""
         self._run, self._job, self._written = run, job, 0
-        fields = QgsFields() if job.key else QgsFields(run.input.fields())
-        self._kept = len(fields)
-        self._blanks = [QgsFeature() for _ in range(_ROWS_AT_ONCE if job.key else 0)]
-        for field in job.fields:
-            fields.append(with_free_name(field, fields))
-        self._width = len(fields)
         self._target = Destination(run)
-        self._free_the_key(fields)
+        kept = QgsFields() if job.key else run.input.fields()
+        fields = _output_fields(kept, job.fields, self._target.own_columns)
+        self._kept, self._width = len(kept), len(fields)
+        self._blanks = [QgsFeature() for _ in range(_ROWS_AT_ONCE if job.key else 0)]
         self._wkb_type = run.input.wkbType() if job.wkb_type is None else job.wkb_type
         crs = run.source_crs("INPUT") if job.crs is None else job.crs
         self._target.refuse_to_change_inputs()
@@ -117,14 +114,6 @@ class Output:
         """Let go of the sink, which closes its file."""
         self._sink = None
 
-    def _free_the_key(self, fields: QgsFields) -> None:
-        """Rename a field that has the name of the format's primary key, and cannot be that."""
-        names = [name.lower() for name in fields.names()]
-        if self._target.key_name and self._target.key_name in names:
-            field = fields[index := names.index(self._target.key_name)]
-            if index >= self._kept or not field.isNumeric() or field.precision() > 0:
-                fields.rename(index, with_free_name(field, fields).name())
-
     def _features(self, inputs: list[QgsFeature], rows: Rows, block: slice) -> list[QgsFeature]:
         owners = rows.owners[block].tolist()
         columns = [_values(column[block]) for column in rows.columns]
@@ -168,9 +157,22 @@ def _values(column: Column | Sequence) -> Sequence:
     return column.tolist()
 
 
-def with_free_name(field: QgsField, fields: QgsFields) -> QgsField:
+def _output_fields(kept: QgsFields, added: Sequence[QgsField], own: Sequence[str]) -> QgsFields:
+    """Join fields, and rename those that clash with one another or with a format's own columns."""
+    fields = QgsFields(kept)
+    for index, field in enumerate(kept):
+        name = field.name().lower()
+        can_be_key = name in own[:1] and field.isNumeric() and field.precision() <= 0
+        if name in own and not can_be_key:
+            fields.rename(index, with_free_name(field, fields).name())
+    for field in added:
+        fields.append(with_free_name(field, fields, own))
+    return fields
+
+
+def with_free_name(field: QgsField, fields: QgsFields, reserved: Sequence[str] = ()) -> QgsField:
     """Return a field, with a suffix if its name is taken."""
-    taken = {name.lower() for name in fields.names()}
+    taken = {name.lower() for name in (*fields.names(), *reserved)}
     names = (field.name() + (f"_{n}" if n > 1 else "") for n in count(1))
     renamed = QgsField(field)
     renamed.setName(next(name for name in names if name.lower() not in taken))

@@ -37,7 +37,7 @@ _COUNTABLE = {
     *(_SHAPEFILE, "MapInfo File", "FlatGeobuf", "GeoJSON", "GeoJSONSeq", "GML", "CSV"),
     *("KML", "LIBKML", "XLSX", "ODS"),
 }
-_KEYS = {"GPKG": "fid", "SQLite": "ogc_fid"}
+_OWN_COLUMNS = {"GPKG": ("fid", "geom"), "SQLite": ("ogc_fid", "geometry")}
 _SIDECARS = {_SHAPEFILE: ("shp", "shx", "dbf"), "MapInfo File": ("tab", "dat", "map", "id")}
 
 
@@ -76,9 +76,9 @@ class Destination:
         return self._driver == _SHAPEFILE and not self._appends
 
     @property
-    def key_name(self) -> str:
-        """The field that the format would take for its primary key, if any."""
-        return "" if self._appends else _KEYS.get(self._driver, "")
+    def own_columns(self) -> tuple[str, ...]:
+        """The names of the format's primary key and of its geometry, if it has such columns."""
+        return () if self._appends else _OWN_COLUMNS.get(self._driver, ())
 
     def refuse_to_change_inputs(self) -> None:
         """Stop before the output replaces, or grows, anything that the run reads."""

@@ -342,8 +342,10 @@ def test_a_full_disk_is_an_error(here, name, spelled):
         run("destination", source, OUTPUT=spelled(str(here / name)))
 
 
-@pytest.mark.parametrize("name, key", [("new.gpkg", "fid"), ("new.sqlite", "ogc_fid")])
-def test_a_field_that_cannot_be_the_primary_key_is_kept_beside_it(here, name, key):
+@pytest.mark.parametrize(
+    "name, key", [("new.gpkg", "fid"), ("new.gpkg", "geom"), ("new.sqlite", "ogc_fid")]
+)
+def test_a_field_named_as_a_format_s_own_column_is_kept_beside_it(here, name, key):
     target = points([5], [5], **{key: [7]})
     result = run("joinbynearest", three_points(), TARGET=target, OUTPUT=str(here / name))
     assert (result["n"], result[f"{key}_2"]) == ([1, 2, 3], [7] * 3)
