@@ -14,7 +14,7 @@ from qgis.core import QgsFeature, QgsProcessingException
 from ..bridge.compat import is_null
 from ..bridge.frame import POLE_TOLERANCE, Frame
 from ..core.arrays import Floats
-from ..core.measure.errors import RejectedError
+from ..core.measure.errors import RejectedError, caution
 from ..core.text import shorten, tr
 from ..core.text.headings import coordinate_columns, squash
 from ..core.text.parsing import (
@@ -94,16 +94,19 @@ class CoordinateReader:
                 except ParseError as error:
                     errors.append((index, error))
             rows.append(row)
-            if feature.id() in self._overlong:
-                causes[position] = tr(
-                    "row {row} has more cells than there are headings. Put quotation marks round "
-                    "any cell that holds the delimiter, or add the missing heading."
-                ).format(row=feature.id())
-            elif errors:
+            if errors:
                 self._beyond_pole += any(isinstance(e, LatitudeRangeError) for _, e in errors)
                 causes[position] = self._explain_row(feature, errors)
         if causes:
             raise RejectedError(causes)
+        caution(
+            np.flatnonzero([feature.id() in self._overlong for feature in features]),
+            tr(
+                "The row has more cells than there are headings, so its coordinates may be wrong, "
+                "and the last cells were left out. Put quotation marks round any cell that holds "
+                "the delimiter, or add the missing heading."
+            ),
+        )
         return np.array(rows, dtype=float)
 
     def advise(self) -> None:

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice, tee
 from pathlib import Path
-from typing import BinaryIO, NamedTuple, TextIO
+from typing import Any, BinaryIO, NamedTuple, TextIO
 
 from qgis.core import (
     QgsFields,
@@ -120,15 +120,21 @@ def _reopen_text(run: Run, path: Path, is_header: IsHeader) -> Table:
     return Table(layer, frozenset(layer.featureCount() - below for below in overlong))
 
 
-def _rows(lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[list[str]]:
+def _split(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Any:
     """Split lines as Excel does. At a bare quotation mark, as in 48'0"W, GDAL would join rows."""
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _rows(lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[list[str]]:
+    """Yield rows, but refuse one that has swallowed others."""
     source, echo = tee(lines)
-    reader, done = csv.reader(source, delimiter=delimiter), 0
+    reader, done = _split(source, delimiter), 0
     for row in reader:
         checkpoint()
         own = list(islice(echo, reader.line_num - done))
         try:
-            next(csv.reader(own, delimiter=delimiter, strict=len(own) > 1))
+            if len(own) > 1 and any(_holds_a_row(cell, delimiter) for cell in row):
+                next(_split(own, delimiter, strict=True))
         except csv.Error as error:
             message = tr(
                 "Line {line} of the table opens a quotation mark that is never closed, and would "
@@ -138,6 +144,10 @@ def _rows(lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[list[s
         done = reader.line_num
         if row:
             yield row
+
+
+def _holds_a_row(cell: str, delimiter: str) -> bool:
+    return len(cell.splitlines()) > 1 and cell.count(delimiter) >= 3
 
 
 def _write(target: TextIO, rows: Iterator[list[str]], is_header: IsHeader) -> list[int]:
@@ -187,7 +197,7 @@ def _find_header(lines: list[str], is_header: IsHeader) -> tuple[int, str]:
     """Return the line that the table starts on, and its delimiter."""
     said = re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', lines[0], re.IGNORECASE) if lines else None
     readings = {
-        delimiter: [next(csv.reader(lines[n:], delimiter=delimiter)) for n in range(len(lines))]
+        delimiter: [next(_split(lines[n:], delimiter)) for n in range(len(lines))]
         for delimiter in (said[1] if said else ",;\t|")
     }
     found = [(_header_row(rows, is_header), delimiter) for delimiter, rows in readings.items()]

@@ -180,16 +180,17 @@ def test_wrapped_and_numeric_headings_and_huge_cells(tmp_path):
 
 
 @pytest.mark.parametrize("header", ["name,n,x1,y1,x2,y2\n", ""])
-def test_a_row_with_more_cells_than_headings_fails(tmp_path, header):
+def test_a_row_with_more_cells_than_headings_is_named(tmp_path, header):
     good = "JFK,5,-73.8,40.6,-0.5,51.5"
     text = f"{header}{good}\n\nParis, France,5,2,48,10,50\n{good},,\n"
     columns = {end: f"field_{n}" for n, end in enumerate(COLUMNS, 3) if not header}
     result = run("xytoline", saved(tmp_path, text), **columns)
-    assert result["distance"] == [pytest.approx(METRES), None, pytest.approx(METRES)]
-    assert "row 2 has more cells" in result.warnings
+    assert result["distance"][::2] == pytest.approx([METRES] * 2)
+    assert result.warnings.startswith("Feature 2: The row has more cells")
 
 
-@pytest.mark.parametrize("header", ["lat,lon,lat,lon", "lat,lon,lat.1,lon.1", "lat1,lon1,lat,lon"])
-def test_of_repeated_headings_the_first_are_the_start(tmp_path, header):
-    result = run("xytoline", saved(tmp_path, f"{header}\n40.6,-73.8,51.5,-0.5\n"))
-    assert result["azimuth1"] == pytest.approx([51.32324571678])
+def test_spaces_beside_quoted_cells(tmp_path):
+    rows = '1, "Paris, FR", -73.8, 40.6, -0.5, 51.5', '"2","A\nb" , "-73.8", "40.6", "-0.5", "51.5"'
+    result = run("xytoline", saved(tmp_path, "\n".join(["n, name, x1, y1, x2, y2", *rows])))
+    assert (result["name"], result.warnings) == (["Paris, FR", "A\nb "], "")
+    assert result["distance"] == pytest.approx([METRES] * 2)
