@@ -3,7 +3,14 @@ import pytest
 import reference
 from reference import EARTH, GEOD, anywhere
 
-from geodesic_tools.core import Ellipsoid, closest_point, intersect, solve_direct, solve_inverse
+from geodesic_tools.core import (
+    Ellipsoid,
+    closest_point,
+    intersect,
+    solve_direct,
+    solve_inverse,
+    solve_rhumb_inverse,
+)
 
 SHAPES = [EARTH, (EARTH[0], 0.0), (EARTH[0], 0.2), (EARTH[0], -0.2)]
 
@@ -166,3 +173,11 @@ def test_stretches_of_one_oblique_geodesic_overlap():
     assert found.coincident.all()
     assert found.along1 == pytest.approx((along[1] + along[2]) / 2 - along[0], abs=1e-6, rel=0)
     assert intersect(solve_inverse(*a, *b), solve_inverse(*c, *d), bounded=False).coincident.all()
+
+
+def test_a_rhumb_line_is_not_taken_for_a_geodesic():
+    parallel, meridian = solve_rhumb_inverse(-60, 60, 60, 60), solve_inverse(0, 50, 0, 80)
+    with pytest.raises(TypeError, match="not a Rhumb"):
+        closest_point(parallel, 0, 70)
+    with pytest.raises(TypeError, match="not a Rhumb"):
+        intersect(meridian, parallel)
