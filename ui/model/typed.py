@@ -163,7 +163,8 @@ def _grid_place(grid: Grid | None, text: str) -> Place:
     if grid and grid.is_projected and (is_small or _is_packed(text)) and could_be:
         raise ParseError(
             tr(
-                "it could be degrees. If so, choose those in the list or header; if not, write X5.5 Y6.5"
+                "it could be degrees. If so, choose those in the list, or name them in the "
+                "header; if not, write X5.5 Y6.5"
             )
         )
     return place_on(grid, x, y)
