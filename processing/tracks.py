@@ -124,7 +124,7 @@ def _text_ranks(run: Run, column: int, numbers: Floats) -> Floats:
     texts = [str(feature.attribute(column)) for feature in run.features()]
     numbers, unread = numbers.copy(), np.flatnonzero(np.isinf(numbers)).tolist()
     for row in unread:
-        if leading := re.match(r"\s*-?\d+(\.\d+)?", texts[row]):
+        if leading := re.match(r"\s*-?\d+", texts[row]):
             numbers[row] = float(leading[0])
     if np.isfinite(numbers).any() or re.search(r"\d:\d", texts[unread[0]]):
         remark = tr(

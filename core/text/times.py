@@ -9,6 +9,7 @@ from datetime import datetime, timezone
 import numpy as np
 
 from ..arrays import Floats
+from .parsing import tidy
 
 _MOMENT = re.compile(
     r"""
@@ -32,7 +33,7 @@ def parse_time(text: str) -> float:
     >>> parse_time("1970-01-02 1:30 PM +01:00") / 3600
     36.5
     """
-    match = _MOMENT.fullmatch(" ".join(text.lower().split()))
+    match = _MOMENT.fullmatch(tidy(text))
     if not (match and match[0]):
         return math.nan
     parts = match.group("hour", "minute", "second", "zone", "zone_minute")
