@@ -117,7 +117,7 @@ def _row(header: Header, cells: list[str], before: list[tuple[Place, str]]) -> t
         )
     if name is None and header.leg is None:
         others = (cell for column, cell in enumerate(cells) if column not in header.coordinates)
-        name = next((cell for cell in others if not _is_number(cell)), "")
+        name = next((cell for cell in others if not _reads(parse_number, cell)), "")
     return f"{first or ''}\t{second or ''}", name or ""
 
 
