@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -121,20 +122,26 @@ def _as_order(value: Any) -> float:
 
 def _text_ranks(run: Run, column: int, numbers: Floats) -> Floats:
     """Rank values that are not all numbers as people do, with 2a before 3, and WP2 before WP10."""
-    texts = [str(feature.attribute(column)) for feature in run.features()]
-    numbers, unread = numbers.copy(), np.flatnonzero(np.isinf(numbers)).tolist()
-    for row in unread:
-        if leading := re.match(r"\s*-?\d+", texts[row]):
-            numbers[row] = float(leading[0])
-    if np.isfinite(numbers).any() or re.search(r"\d:\d", texts[unread[0]]):
+    keys, leading = [], []
+    for batch in read_batches(run.features(), with_geometry=False):
+        texts = [str(feature.attribute(column)) for feature in batch.features]
+        keys.append(np.array([re.sub(r"\d+", _padded, text.casefold()) for text in texts]))
+        starts = (re.match(r"\s*-?\d+", text) for text in texts)
+        leading.append(np.array([float(start[0]) if start else math.inf for start in starts]))
+    is_text = np.isinf(numbers)
+    numbers = np.where(is_text, np.concatenate(leading), numbers)
+    example = str(next(islice(run.features(), is_text.argmax(), None)).attribute(column))
+    if np.isfinite(numbers).any() or re.search(r"\d:\d", example):
         remark = tr(
             "{parameter}: “{value}” is no number or ISO 8601 time, and was sorted as text. Check "
             "the order of the legs, and write any dates like 2026-01-31 14:30."
         )
-        value = shorten(texts[unread[0]])
-        run.log.remark(remark.format(parameter=run.label("ORDER_FIELD"), value=value))
-    keys = [re.sub(r"\d+", lambda digits: digits[0].zfill(12), text.casefold()) for text in texts]
-    return np.argsort(np.lexsort((np.array(keys), numbers))).astype(float)
+        run.log.remark(remark.format(parameter=run.label("ORDER_FIELD"), value=shorten(example)))
+    return np.argsort(np.lexsort((np.concatenate(keys), numbers))).astype(float)
+
+
+def _padded(digits: re.Match[str]) -> str:
+    return digits[0].zfill(12)
 
 
 def _points(frame: Frame, batch: Batch) -> Floats:
