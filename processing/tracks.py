@@ -130,7 +130,7 @@ def _text_ranks(run: Run, column: int, numbers: Floats) -> Floats:
         leading.append(np.array([float(start[0]) if start else math.inf for start in starts]))
     is_text = np.isinf(numbers)
     numbers = np.where(is_text, np.concatenate(leading), numbers)
-    example = str(next(islice(run.features(), is_text.argmax(), None)).attribute(column))
+    example = str(next(islice(run.features(), int(is_text.argmax()), None)).attribute(column))
     if np.isfinite(numbers).any() or re.search(r"\d:\d", example):
         remark = tr(
             "{parameter}: “{value}” is no number or ISO 8601 time, and was sorted as text. Check "
