@@ -113,7 +113,7 @@ def _reopen_text(run: Run, path: Path, is_header: IsHeader) -> Table:
         )
         raise QgsProcessingException(message.format(path=path, cause=error)) from error
     layer = open_quietly(str(copy))
-    if not layer.isValid():
+    if not (layer.isValid() and any(map(str.strip, lines))):
         message = tr("{path} holds no table. It needs a row of headings, and a row for each line.")
         raise QgsProcessingException(message.format(path=path))
     layer.setName(path.stem)
