@@ -69,9 +69,11 @@ def execute(run: Run, job: Job, output: Output) -> None:
         # Work that is tried again must not send the bar back.
         run.feedback.setProgress(max(min(100 * share, 100), run.feedback.progress()))
 
-    own_order = read_batches(run.features(), job.batch_vertices, with_geometry=job.reads_geometry)
+    batches = job.batches or read_batches(
+        run.features(), job.batch_vertices, with_geometry=job.reads_geometry
+    )
     with tracking(show):
-        for batch in job.batches or own_order:
+        for batch in batches:
             with stage(done / total, (done + len(batch.features)) / total):
                 _execute_batch(
                     run, job, output, _without(batch, job.ignores) if job.ignores else batch

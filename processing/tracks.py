@@ -6,7 +6,6 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -122,15 +121,16 @@ def _as_order(value: Any) -> float:
 
 def _text_ranks(run: Run, column: int, numbers: Floats) -> Floats:
     """Rank values that are not all numbers as people do, with 2a before 3, and WP2 before WP10."""
-    keys, leading = [], []
+    keys, leading, is_text = [], [], np.isinf(numbers)
+    first_text, example = int(is_text.argmax()), ""
     for batch in read_batches(run.features(), with_geometry=False):
         texts = [str(feature.attribute(column)) for feature in batch.features]
+        example = texts[first_text] if 0 <= first_text < len(texts) else example
+        first_text -= len(texts)
         keys.append(np.array([re.sub(r"\d+", _padded, text.casefold()) for text in texts]))
         starts = (re.match(r"\s*-?\d+", text) for text in texts)
         leading.append(np.array([float(start[0]) if start else math.inf for start in starts]))
-    is_text = np.isinf(numbers)
     numbers = np.where(is_text, np.concatenate(leading), numbers)
-    example = str(next(islice(run.features(), int(is_text.argmax()), None)).attribute(column))
     if np.isfinite(numbers).any() or re.search(r"\d:\d", example):
         remark = tr(
             "{parameter}: “{value}” is no number or ISO 8601 time, and was sorted as text. Check "

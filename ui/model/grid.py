@@ -70,6 +70,7 @@ class Grid:
 
     def _metres(self, paths: Paths) -> Floats:
         """Return map coordinates; NaN if the seam breaks a path, which then has no grid figures."""
-        is_broken = self.frame.has_seam and jumps_seam(self.to_map.paths(paths)).any()
+        paths = self.to_map.paths(paths)
+        is_broken = self.frame.has_seam and jumps_seam(paths).any()
         scale = math.nan if is_broken else self.frame.definition.metres_per_unit
-        return self.xy(paths.points) * scale
+        return np.array(self.frame.project(*paths.points)) * scale

@@ -66,6 +66,12 @@ def test_times_give_speeds_and_bad_ones_null_with_a_warning():
     assert result.warnings.startswith("Features 2, 3, 4, 5: The time")
 
 
+def test_the_first_value_that_is_no_number_is_quoted_from_any_batch():
+    order = [*map(str, range(9000)), "NA", "none"]
+    result = run("legs", layer(*[point(0, 0)] * len(order), key=order), ORDER_FIELD="key")
+    assert "“NA” is no number" in result.warnings
+
+
 def test_a_gpx_track(tmp_path):
     fixes = "".join(
         f'<trkpt lat="0" lon="{n}"><ele>{n}</ele><time>2026-01-01T0{n}:00:00Z</time></trkpt>'
