@@ -96,17 +96,16 @@ def _traced_crs(
     project, feature = QgsProject.instance(), context.feature()
     own = project.mapLayer(str(context.variable("layer_id")))
     own = own if isinstance(own, QgsVectorLayer) else None
+    is_stranger = not (own is None or _could_hold(own, feature))
+    in_aggregate = context.hasVariable("parent")
     if feature.geometry().isEmpty():
-        is_foreign = context.hasVariable("parent") and not (
-            own is None or _could_hold(own, feature)
-        )
-        return _crs_by_fields(feature, declared) if is_foreign else None
-    if own is not None and not declared.isValid() and _could_hold(own, feature):
+        return _crs_by_fields(feature, declared) if in_aggregate and is_stranger else None
+    if own is not None and not declared.isValid() and not is_stranger:
         return layer_crs(own)
     # The scopes of with_variable and array_foreach have no name.
     reprojected = sum(bool(scope.name()) for scope in context.scopes()) == _OVERLAY_SCOPES
     reprojected = reprojected and own is not None and not _is_virtual_field(own, expression)
-    foreign = context.hasVariable("parent") or not (own is None or _could_hold(own, feature))
+    foreign = in_aggregate or is_stranger
     layers = project.mapLayers().values() if reprojected or foreign else ()
     others = [x for x in layers if isinstance(x, QgsVectorLayer) and layer_crs(x) != declared]
     if not others:

@@ -153,9 +153,10 @@ def _holds_a_row(cell: str, delimiter: str) -> bool:
 def _write(target: TextIO, rows: Iterator[list[str]], is_header: IsHeader) -> list[int]:
     """Write plain CSV. For each row with too many cells, return how many rows are below it."""
     header = [re.sub(r"\s*[\r\n]\s*", " ", cell) for cell in next(rows, [])]
-    # GDAL takes a first row with a bare number in it for data.
     writer, overlong, count = csv.writer(target), [], 0
-    (csv.writer(target, quoting=csv.QUOTE_ALL) if is_header(header) else writer).writerow(header)
+    # GDAL takes a first row with a bare number in it for data.
+    header_writer = csv.writer(target, quoting=csv.QUOTE_ALL) if is_header(header) else writer
+    header_writer.writerow(header)
     for count, row in enumerate(rows, 1):
         writer.writerow(row)
         if "".join(row[len(header) :]).strip():

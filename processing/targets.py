@@ -48,10 +48,9 @@ class Targets:
 
     def __init__(self, run: Run, frame: Frame, keep: Callable[[QgsFeature], Any]) -> None:
         """Read the layer, and keep some value of each feature."""
-        self._run, self.source = run, run.source("TARGET")
-        self._refuse_too_many(self.source.featureCount())
+        self._run, self._is_input = run, _is_same_layer(run)
+        self._refuse_too_many(run.source("TARGET").featureCount())
         own_frame = run.source_frame("TARGET").on(frame.ellipsoid)
-        self._is_input = _is_same_layer(run)
         self._read = run.reader(own_frame)
         self._transfer = Transfer(own_frame, frame, run.context.transformContext())
         if self._transfer.shifts_datum:

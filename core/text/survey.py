@@ -96,9 +96,10 @@ def parse_grid_point(text: str, *, decimal_comma: bool = False) -> tuple[float, 
             return readings.pop()
         if readings:
             raise ParseError(tr("it is unclear where Y starts; put a semicolon before it"))
-    if len(halves := re.split(r"; ?|, | ", pair)) == 2 and all(map(_ORDINATE.fullmatch, halves)):
-        for half in halves:
-            parse_number(half.strip("enxy:="), decimal_comma=decimal_comma)  # It gives the cause.
+    halves = [_ORDINATE.fullmatch(half) for half in re.split(r"; ?|, | ", pair)]
+    if len(halves) == 2 and all(halves):
+        for half in filter(None, halves):
+            parse_number(half[2], decimal_comma=decimal_comma)  # It gives the cause.
     raise ParseError(tr("it is not X then Y, like 1000200.5, 200150 or 1000200E 200150N"))
 
 

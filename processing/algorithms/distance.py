@@ -90,7 +90,7 @@ class Distance(GeodesicAlgorithm):
         ids, target_ids = Ids(run, "INPUT"), Ids(run, "TARGET")
         targets = Targets(run, frame, target_ids.of)
         pairing = Pairing(run, frame, targets, ids if run.flag("MATCH") else None)
-        dimensions = wkb.dimensions(run.input.wkbType(), targets.source.wkbType())
+        dimensions = wkb.dimensions(run.input.wkbType(), run.source("TARGET").wkbType())
 
         def rows(shapes: Shapes, connections: Iterator[Connections]) -> Iterator[Rows]:
             for found in connections:
